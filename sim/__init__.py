@@ -1,0 +1,1 @@
+"""Beam hopping in satellite mega-constellations."""

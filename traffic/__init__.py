@@ -1,0 +1,1 @@
+"""Who wants what: population, demand and arrivals. Internal: use `sim`."""
