@@ -2,82 +2,127 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+FORMAT_VERSION = 1
+
+# Keys of one section, of which exactly one has a value.
+RIVALS: dict[str, tuple[str, ...]] = {
+    "constellation": ("walker",),
+    "area": ("cells",),
+    "traffic": ("load", "total_gbps"),
+}
+
 
 class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, validate_default=True
+    )
 
 
 class Time(Section):
     start: datetime = datetime(2026, 1, 1, 12, 38, 20, tzinfo=UTC)
-    duration_s: float = Field(300, gt=0)
-    slot_ms: float = Field(30, gt=0)
-    slots_per_cycle: int = Field(20, ge=1)
+    """When the run begins. A time without an offset is UTC."""
+    duration_s: float = Field(default=300, gt=0)
+    """Length of the run, rounded up to whole slots. The last cycle may be partial."""
+    slot_ms: float = Field(default=30, gt=0)
+    """How long a beam stays on one cell."""
+    slots_per_cycle: int = Field(default=20, ge=1)
+    """Slots in a plan. Geometry is refreshed once a cycle."""
     frozen: bool = False
+    """Keep the satellites where they are at the start."""
 
 
 class Shell(Section):
-    planes: int = Field(72, ge=1)
-    per_plane: int = Field(22, ge=1)
-    altitude_km: float = Field(550, gt=0)
-    inclination_deg: float = Field(53, ge=0, le=180)
-    phasing: int = Field(39, ge=0)
+    planes: int = Field(default=72, ge=1)
+    """Orbital planes, evenly spaced over 360 degrees."""
+    per_plane: int = Field(default=22, ge=1)
+    """Satellites in each plane."""
+    altitude_km: float = Field(default=550, gt=0)
+    """Height of the circular orbits above the equatorial radius."""
+    inclination_deg: float = Field(default=53, ge=0, le=180)
+    """Tilt of the planes from the equator."""
+    phasing: int = Field(default=39, ge=0)
+    """Walker's F, the offset between neighboring planes. If left out, 39 modulo the number of planes."""
     epoch: datetime = datetime(2026, 1, 1, tzinfo=UTC)
+    """When the first satellite of the first plane is at its ascending node."""
 
 
 class Constellation(Section):
     walker: tuple[Shell, ...] = (Shell(),)
+    """One or more Walker delta shells."""
 
 
 class Observer(Section):
-    lat_deg: float = Field(39.91, ge=-90, le=90)
-    lon_deg: float = Field(116.40, ge=-180, le=180)
-    min_elevation_deg: float = Field(50, ge=0, le=90)
+    lat_deg: float = Field(default=39.91, ge=-90, le=90)
+    """Latitude, north positive."""
+    lon_deg: float = Field(default=116.40, ge=-180, le=180)
+    """Longitude, east positive."""
+    min_elevation_deg: float = Field(default=50, ge=0, le=90)
+    """Only satellites at least this high in the observer's sky are scheduled."""
 
 
 class Coverage(Section):
-    h3_resolution: int = Field(5, ge=3, le=7)
-    min_elevation_deg: float = Field(25, ge=0, le=90)
-    footprint_km: float | None = Field(240, gt=0)
+    h3_resolution: int = Field(default=5, ge=3, le=7)
+    """Size of the H3 cells. Resolution 5 averages 253 square kilometers."""
+    min_elevation_deg: float = Field(default=25, ge=0, le=90)
+    """A satellite covers a cell only if the cell's center sees it at least this high."""
+    footprint_km: float | None = Field(default=240, gt=0)
+    """Greatest distance from the sub-satellite point to a covered cell. If left out with an area, null."""
 
 
 class Area(Section):
-    cells: int | None = Field(None, ge=1)
+    cells: int | None = Field(default=None, ge=1)
+    """Serve this many cells, the nearest to the observer."""
 
 
 class Payload(Section):
-    beams: int = Field(48, ge=1)
-    beam_mbps: float = Field(200, gt=0)
+    beams: int = Field(default=48, ge=1)
+    """Beams that each satellite can light at once."""
+    beam_mbps: float = Field(default=200, gt=0)
+    """Net rate of one beam."""
 
 
 class Radio(Section):
     model: Literal["fixed"] = "fixed"
+    """With fixed, every lit cell gets the full beam rate."""
 
 
 class Traffic(Section):
     population: Literal["auto", "geonames"] | Path = "auto"
+    """Where people live: the best data at hand, an estimate from GeoNames towns, or a file."""
     weighting: Literal["zipf", "population", "uniform"] = "zipf"
-    zipf_exponent: float = Field(0.8, ge=0)
-    load: float | None = Field(0.6, ge=0)
-    total_gbps: float | None = Field(None, ge=0)
-    realtime_share: float = Field(0.3, ge=0, le=1)
-    deadline_ms: float = Field(150, gt=0)
-    packet_bytes: int = Field(1500, ge=1)
-    buffer_mbit: float = Field(240, ge=0)
+    """How cells share the demand: by population rank, by population, or equally."""
+    zipf_exponent: float = Field(default=0.8, ge=0)
+    """With zipf weighting, a cell's weight is its rank to the minus this power."""
+    load: float | None = Field(default=0.6, ge=0)
+    """Mean offered rate as a share of the visible satellites' mean capacity. Replaces total_gbps."""
+    total_gbps: float | None = Field(default=None, ge=0)
+    """Mean offered rate in the service area. Replaces load."""
+    realtime_share: float = Field(default=0.3, ge=0, le=1)
+    """Share of packets that have a deadline."""
+    deadline_ms: float = Field(default=150, gt=0)
+    """Longest delay of a real-time packet, rounded down to whole slots."""
+    packet_bytes: int = Field(default=1500, ge=1)
+    """Size of every packet."""
+    buffer_mbit: float = Field(default=240, ge=0)
+    """Each cell's buffer for best-effort packets."""
 
 
 class Planning(Section):
-    every_s: float = Field(6, gt=0)
-    delay_s: float | Literal["measured"] = 0
+    every_s: float = Field(default=6, gt=0)
+    """Time between plans, rounded up to whole cycles. A change of visible satellites also asks for one."""
+    delay_s: Annotated[float, Field(ge=0)] | Literal["measured"] = 0
+    """Time until a new plan can take over; measured uses the scheduler's own wall time."""
 
 
 class SchedulerChoice(Section):
     model_config = ConfigDict(extra="allow")
 
     name: str = "aidos"
+    """A registered scheduler. Further keys are its options."""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -86,15 +131,28 @@ class SchedulerChoice(Section):
 
 class Scenario(Section):
     format_version: Literal[1] = 1
+    """Version of this file format."""
     name: str = "beijing"
-    seed: int = Field(0, ge=0)
+    """A label for results. If left out of a file, the file's name."""
+    seed: int = Field(default=0, ge=0)
+    """Seed of every random draw."""
     time: Time = Time()
+    """The clock."""
     constellation: Constellation = Constellation()
+    """The satellites."""
     observer: Observer = Observer()
+    """The ground site whose visible satellites are scheduled."""
     coverage: Coverage = Coverage()
+    """Which cells a satellite can light."""
     area: Area | None = None
+    """A fixed service area. Without one, the cells covered at each moment are served."""
     payload: Payload = Payload()
+    """What each satellite carries."""
     radio: Radio = Radio()
+    """What rate a lit cell gets."""
     traffic: Traffic = Traffic()
+    """The demand and its queues."""
     planning: Planning = Planning()
+    """When plans are made and take over."""
     scheduler: SchedulerChoice = SchedulerChoice()
+    """The scheduler and its options, or just its name."""

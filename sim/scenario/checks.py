@@ -1,0 +1,59 @@
+"""Rules that join several keys."""
+
+from collections.abc import Iterator
+
+from sim.scenario.limits import Fault
+from sim.scenario.schema import RIVALS, Scenario
+from sim.scenario.timing import whole_down
+
+ALTITUDE_RANGE_KM = (100, 50_000)
+YEAR_RANGE = (1957, 2200)
+
+
+def broken_rules(scenario: Scenario) -> Iterator[Fault]:
+    yield from _choices(scenario)
+    yield from _orbits(scenario)
+    time, traffic = scenario.time, scenario.traffic
+    if not scenario.name.strip():
+        yield Fault(("name",), "is blank; give a name or remove the key.")
+    if whole_down(min(traffic.deadline_ms / time.slot_ms, 1)) < 1:
+        yield Fault(
+            ("traffic.deadline_ms", "time.slot_ms"),
+            f"a deadline of {traffic.deadline_ms:g} ms is shorter than a {time.slot_ms:g} ms slot, so every "
+            "real-time packet would expire. Raise traffic.deadline_ms or shorten time.slot_ms.",
+        )
+    slot_bytes = scenario.payload.beam_mbps * time.slot_ms * 1000 / 8
+    if whole_down(min(slot_bytes / traffic.packet_bytes, 1)) < 1:
+        yield Fault(
+            ("payload.beam_mbps", "traffic.packet_bytes", "time.slot_ms"),
+            f"a beam carries {slot_bytes:g} bytes in a slot, less than one packet of {traffic.packet_bytes}. "
+            "Raise payload.beam_mbps or time.slot_ms, or reduce traffic.packet_bytes.",
+        )
+
+
+def _choices(scenario: Scenario) -> Iterator[Fault]:
+    for name, rivals in RIVALS.items():
+        section = getattr(scenario, name)
+        if section is not None and all(getattr(section, key) is None for key in rivals):
+            keys = tuple(f"{name}.{key}" for key in rivals)
+            way_out = ", or write area: null" if name == "area" else ""
+            yield Fault(keys, f"needs a value; give {' or '.join(keys)}{way_out}.")
+
+
+def _orbits(scenario: Scenario) -> Iterator[Fault]:
+    walker = scenario.constellation.walker
+    if walker == ():
+        yield Fault(("constellation.walker",), "is empty; list a shell, such as {planes: 72, per_plane: 22}.")
+    times = {"time.start": scenario.time.start}
+    lowest_km, highest_km = ALTITUDE_RANGE_KM
+    for index, shell in enumerate(walker or ()):
+        times[f"constellation.walker.{index}.epoch"] = shell.epoch
+        if not lowest_km <= shell.altitude_km <= highest_km:
+            yield Fault(
+                (f"constellation.walker.{index}.altitude_km",),
+                f"SGP4 cannot fly an orbit at {shell.altitude_km:g} km. "
+                f"Give {lowest_km} to {highest_km:,}, in kilometers above the ground.",
+            )
+    for key, time in times.items():
+        if not YEAR_RANGE[0] <= time.year <= YEAR_RANGE[1]:
+            yield Fault((key,), f"the year must be from {YEAR_RANGE[0]} to {YEAR_RANGE[1]}, not {time.year}.")

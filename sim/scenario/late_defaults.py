@@ -1,0 +1,34 @@
+"""Defaults that depend on other keys.
+
+They stay out of `model_fields_set`, which is how a later `override` knows to work them out again.
+"""
+
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from sim.scenario.schema import RIVALS, Scenario, Shell
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def with_late_defaults(scenario: Scenario) -> Scenario:
+    for name, rivals in RIVALS.items():
+        section = getattr(scenario, name)
+        if section and any(getattr(section, key) is not None for key in section.model_fields_set & {*rivals}):
+            scenario = _put(scenario, **{name: _default(section, **dict.fromkeys(rivals))})
+    if scenario.area is not None:
+        scenario = _put(scenario, coverage=_default(scenario.coverage, footprint_km=None))
+    if walker := scenario.constellation.walker:
+        # F and F modulo the planes give the same positions; the latter is the conventional range.
+        shells = tuple(_default(shell, phasing=Shell().phasing % shell.planes) for shell in walker)
+        scenario = _put(scenario, constellation=_put(scenario.constellation, walker=shells))
+    return scenario
+
+
+def _default(model: Model, **values: Any) -> Model:
+    return _put(model, **{key: value for key, value in values.items() if key not in model.model_fields_set})
+
+
+def _put(model: Model, **values: Any) -> Model:
+    return model.model_construct(set(model.model_fields_set), **(dict(model) | values))

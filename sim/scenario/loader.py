@@ -1,0 +1,89 @@
+"""Loading a scenario: stack the layers, read the result against the schema, report every fault at once."""
+
+import os
+
+from sim.inputs.yaml_reader import Node, Place, Problem, error_of, number_of, read_yaml
+from sim.scenario.binding import bind
+from sim.scenario.checks import broken_rules
+from sim.scenario.hints import shown
+from sim.scenario.late_defaults import with_late_defaults
+from sim.scenario.layers import add_layer, find
+from sim.scenario.limits import Fault, broken_limits
+from sim.scenario.overrides import Overrides, override_trees, tree_of
+from sim.scenario.scheduler_choice import canonical_name, resolve_scheduler
+from sim.scenario.schema import FORMAT_VERSION, Scenario
+from sim.scenario.sources import find_scenario, name_of
+
+
+def load_scenario(
+    source: str | os.PathLike[str] = "beijing", overrides: Overrides = (), *, scheduler: str | None = None
+) -> Scenario:
+    """Load a YAML file or a bundled scenario.
+
+    `overrides` is `{"traffic.load": 0.8}` or `["traffic.load=0.8"]`. `scheduler` is laid between the file
+    and the overrides, and it alone may name a plug-in, as `path/to/file.py:Class`. Raises one `InputError`
+    that lists every fault.
+    """
+    path = find_scenario(source)
+    problems: list[Problem] = []
+    file = read_yaml(path, problems)
+    if not isinstance(file.value, dict | None):
+        text = f"a scenario is made of lines such as `seed: 1`, but this file holds {shown(file.value)}."
+        raise error_of([*problems, Problem(file.place, "", text)])
+    _refuse_newer_format(file)
+    base = tree_of({"name": name_of(path)}, Place(str(path)))
+    tree = add_layer(base, [file] if file.value else [], problems)
+    return _finish(tree, overrides, scheduler, None, problems)
+
+
+def override(scenario: Scenario, overrides: Overrides = (), *, scheduler: str | None = None) -> Scenario:
+    """A new scenario with one more layer, by the rules of `load_scenario`."""
+    tree = tree_of(scenario, Place(f"scenario {scenario.name}"))
+    return _finish(tree, overrides, scheduler, scenario.scheduler.name, [])
+
+
+def _finish(
+    tree: Node, overrides: Overrides, scheduler: str | None, trusted: str | None, problems: list[Problem]
+) -> Scenario:
+    if scheduler is not None:
+        choice = Node(scheduler, Place(f"--scheduler {scheduler}"))
+        trusted = canonical_name(choice)
+        tree = add_layer(tree, [Node({"scheduler": choice}, choice.place)], problems)
+    tree = add_layer(tree, override_trees(overrides, problems), problems)
+
+    sections = dict(tree.value)
+    chosen = resolve_scheduler(sections.pop("scheduler", Node(None, tree.place)), trusted, problems)
+    scenario = bind(Scenario, Node(sections | {"scheduler": Node({}, tree.place)}, tree.place), "", problems)
+    scenario = with_late_defaults(scenario.model_copy(update={"scheduler": chosen}))
+
+    for check in (broken_rules, broken_limits):
+        # A faulty key has fallen back to its default, so a rule about it would mislead.
+        faulty = [problem.key for problem in problems]
+        for fault in check(scenario):
+            if not any(_related(key, other) for key in fault.keys for other in faulty):
+                problems.append(_locate(fault, tree))
+    if problems:
+        raise error_of(problems)
+    return scenario
+
+
+def _refuse_newer_format(file: Node) -> None:
+    """Alone, because a newer file's other keys would only add noise."""
+    node = find(file, "format_version")
+    if node and isinstance(node.value, str) and (number_of(node.value) or 0) > FORMAT_VERSION:
+        text = f"is {node.value}, but this aidos-sim reads version {FORMAT_VERSION}; upgrade aidos-sim."
+        raise error_of([Problem(node.place, "format_version", text)])
+
+
+def _related(key: str, other: str) -> bool:
+    return f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.")
+
+
+def _locate(fault: Fault, tree: Node) -> Problem:
+    given = [(key, node.place) for key in fault.keys if (node := find(tree, key))]
+    if not given:
+        section = find(tree, fault.keys[0].partition(".")[0]) or tree
+        return Problem(section.place, fault.keys[0], fault.text)
+    # An override is the likelier cause than the scenario under it.
+    key, place = min(given, key=lambda pair: pair[1].source == tree.place.source)
+    return Problem(place, key, fault.text)
