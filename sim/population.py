@@ -54,12 +54,18 @@ class Population:
     """Of the file as stored; None for the estimate."""
 
 
-def load_population(source: str | Path, cells: np.ndarray, resolution: int) -> Population:
-    """The people in ``cells``, sorted H3 ids at ``resolution``. ``source`` is auto, geonames or a file."""
+def load_population(
+    source: str | Path, cells: np.ndarray, resolution: int, *, need_people: bool = True
+) -> Population:
+    """The people in ``cells``, sorted H3 ids at ``resolution``. ``source`` is auto, geonames or a file.
+
+    Cells without any people are an error, unless ``need_people`` is off because demand ignores them.
+    """
     cells = np.asarray(cells, dtype=np.uint64)
+    need_people = need_people and len(cells) > 0
     if source in ("auto", "geonames"):
-        return _estimate(cells, resolution)
-    return _from_file(Path(source), cells, resolution)
+        return _estimate(cells, resolution, need_people)
+    return _from_file(Path(source), cells, resolution, need_people)
 
 
 def sum_population_file(path: Path, resolution: int) -> CellPeople:
@@ -67,12 +73,12 @@ def sum_population_file(path: Path, resolution: int) -> CellPeople:
     return sum_by_parent(_read_batches(path, resolution), resolution)
 
 
-def _estimate(cells: np.ndarray, resolution: int) -> Population:
+def _estimate(cells: np.ndarray, resolution: int, need_people: bool) -> Population:
     from traffic.geonames import REACH_KM, estimate_people
     from traffic.towns import MIN_PEOPLE, load_towns
 
     people = estimate_people(load_towns(cache_dir()), cells, resolution) if len(cells) else np.zeros(0)
-    if len(cells) and not people.any():
+    if need_people and not people.any():
         raise InputError(
             f"The GeoNames estimate has no people in the area: no town of {MIN_PEOPLE} or more lies within "
             f"{REACH_KM:.0f} km of it. Check the observer's position. For thinly settled land, set "
@@ -82,9 +88,9 @@ def _estimate(cells: np.ndarray, resolution: int) -> Population:
     return Population(people, "geonames", "geonames", GEONAMES_CREDIT, None)
 
 
-def _from_file(path: Path, cells: np.ndarray, resolution: int) -> Population:
+def _from_file(path: Path, cells: np.ndarray, resolution: int, need_people: bool) -> Population:
     people = sum_into(_read_batches(path, resolution), cells, resolution)
-    if len(cells) and not people.any():
+    if need_people and not people.any():
         raise InputError(
             f"{path} has no people in the area's {len(cells):,} cells. Check the observer's position, or get "
             f"the Kontur Population file that covers it ({_KONTUR_FILES}), or set traffic.population to "

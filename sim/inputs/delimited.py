@@ -4,7 +4,7 @@ import csv
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +37,8 @@ class Header:
 def find_header(path: Path, columns: Sequence[Column], *, max_bytes: int) -> Header:
     """The first line that names all the required columns, under whichever delimiter."""
     with closing(_whole_lines(path, max_bytes)) as blocks:
-        lines = next(blocks, "").split("\n", MAX_TITLE_LINES + 1)[: MAX_TITLE_LINES + 1]
+        every_line = chain.from_iterable(block.split("\n", MAX_TITLE_LINES + 1)[:-1] for block in blocks)
+        lines = list(islice(every_line, MAX_TITLE_LINES + 1))
     closest: list[str] = []
     fewest_missing = len(columns) + 1
     for number, line in enumerate(lines, start=1):
@@ -57,8 +58,9 @@ def read_delimited(path: Path, header: Header, *, max_bytes: int) -> Iterator[Ba
     """The wanted columns as trimmed text, without empty rows or repeats of the header."""
     line, unfinished = 1, ""
     for block in _whole_lines(path, max_bytes):
-        if line == 1:
-            block, line = block.split("\n", header.line)[-1], header.line + 1
+        if line <= header.line:
+            *skipped, block = block.split("\n", header.line + 1 - line)
+            line += len(skipped)
         block = unfinished + block
         line_count = block.count("\n")
         batch, unfinished = _split_regular(path, block, line, line_count, header), ""
