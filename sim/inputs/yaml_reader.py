@@ -29,6 +29,7 @@ _KNOWN_TAGS = _TYPED_TAGS | {_CORE + name for name in ("str", "seq", "map")}
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _DECIMAL = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{{1,4}})?")
+_LINE_START = re.compile(r"^[- \xa0]*(?:[\w.]+:[ \xa0]*)?", re.MULTILINE)
 
 
 class Plain(str):
@@ -87,6 +88,8 @@ def parse_yaml(text: str, place: Place, problems: list[Problem] | None = None) -
     Faults that leave the rest readable (a repeated key, a tag) go to `problems`, so that the caller can
     list them with its own. Without that list they are raised, as syntax errors always are.
     """
+    # Text copied from a web page has no-break spaces, which YAML would take as part of a key or value.
+    text = _LINE_START.sub(lambda start: start[0].replace("\xa0", " "), text)
     tree = _Tree(place)
     root = tree.parse(text)
     if problems is not None:
@@ -200,6 +203,8 @@ class _Tree:
         problem = str(error.problem)
         if "escape" in problem:
             fix = "put text with backslashes in single quotes"
+        elif "'`'" in problem:
+            fix = "remove the backticks, or quote the text"
         elif "alias" in problem:
             fix = "define the anchor first, or quote text that starts with *"
         else:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import Any, get_args
 
@@ -12,7 +13,7 @@ from sim.scenario.schema import Scenario
 
 def letters(text: str) -> str:
     """Text without the letter case and separators that people vary."""
-    return re.sub(r"[-_\s]", "", text).casefold()
+    return re.sub(r"[-_\s]", "", unicodedata.normalize("NFKC", text)).casefold()
 
 
 def did_you_mean(text: str, choices: Iterable[str]) -> str:

@@ -27,12 +27,13 @@ def load_scenario(
     path = find_scenario(source)
     problems: list[Problem] = []
     file = read_yaml(path, problems)
-    if not isinstance(file.value, dict | None):
-        text = f"a scenario is made of lines such as `seed: 1`, but this file holds {shown(file.value)}."
+    if not isinstance(file.value, dict):
+        held = "nothing" if file.value is None else shown(file.value)
+        text = f"a scenario is made of lines such as `seed: 1`, but this file holds {held}."
         raise error_of([*problems, Problem(file.place, "", text)])
     _refuse_newer_format(file)
     base = tree_of({"name": name_of(path)}, Place(str(path)))
-    tree = add_layer(base, [file] if file.value else [], problems)
+    tree = add_layer(base, [file], problems)
     return _finish(tree, overrides, scheduler, None, problems)
 
 

@@ -15,7 +15,7 @@ _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "
 _TIME = re.compile(
     r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
     r"(?:(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)?)?"
-    r"\s*(?:Z|UTC|GMT|(?<=\d\d)\s*([-+])(\d\d?):?(\d\d)?)?",
+    r"\s*(?:Z|UTC|GMT|([-+])(\d\d?):?(\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
 # Room for a 128-bit seed, while products of whole numbers still fit a float.
