@@ -1,0 +1,61 @@
+"""Walker shells as SGP4 records."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from sgp4.api import WGS72, Satrec
+
+from orbits.constellation import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, Constellation
+
+_SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class WalkerShell:
+    planes: int
+    per_plane: int
+    altitude_km: float
+    inclination_deg: float
+    phasing: int
+    epoch: datetime
+
+
+def walker_constellation(shells: Sequence[WalkerShell]) -> Constellation:
+    """Satellites are numbered from 0: shell by shell, plane by plane."""
+    named = [pair for number, shell in enumerate(shells) for pair in _satellites(number, shell)]
+    return Constellation(
+        ids=np.arange(len(named), dtype=np.int64),
+        names=tuple(name for name, _ in named),
+        records=tuple(record for _, record in named),
+    )
+
+
+def _satellites(number: int, shell: WalkerShell) -> Iterator[tuple[str, Satrec]]:
+    epoch_days = (shell.epoch - _SGP4_DAY_ZERO) / timedelta(days=1)
+    motion_rad_min = 60 * math.sqrt(EARTH_MU_KM3_S2 / (EARTH_RADIUS_KM + shell.altitude_km) ** 3)
+    inclination_rad = math.radians(shell.inclination_deg)
+    for plane in range(shell.planes):
+        node_rad = math.tau * plane / shell.planes
+        for place in range(shell.per_plane):
+            anomaly_rad = math.tau * ((place + shell.phasing * plane / shell.planes) / shell.per_plane % 1)
+            record = Satrec()
+            # The five zeros: three drag terms, the eccentricity and the argument of perigee.
+            record.sgp4init(
+                WGS72,
+                "i",
+                0,
+                epoch_days,
+                0,
+                0,
+                0,
+                0,
+                0,
+                inclination_rad,
+                anomaly_rad,
+                motion_rad_min,
+                node_rad,
+            )
+            yield f"shell {number} plane {plane} satellite {place}", record
