@@ -1,9 +1,22 @@
 """The base of the bundled schedulers."""
 
+from abc import abstractmethod
+
+import numpy as np
 from pydantic import BaseModel, ConfigDict
+
+from scheduler.problem import Problem
 
 
 class BuiltIn(BaseModel):
     """A scheduler whose fields are its scenario options, so one declaration validates and documents them."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @abstractmethod
+    def plan(self, problem: Problem, rng: np.random.Generator) -> np.ndarray:
+        """Return cell indices, shape (slots, satellites, beams), with -1 for idle."""
+
+    def warm_up(self, problem: Problem) -> None:
+        """Compile on a copy of this scheduler, so that the time of the first plan is planning alone."""
+        self.model_copy(deep=True).plan(problem, np.random.default_rng(0))

@@ -1,0 +1,1 @@
+"""Aidos, from Zhao, Chen, Qiu and Gao: a file for each module of the paper."""

@@ -1,0 +1,146 @@
+"""The outer loop of Aidos, which joins the swarm and the four modules."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from scheduler.aidos import lr, msp, stp_pmd, tark
+from scheduler.aidos.noise import Noise, window_starts
+from scheduler.aidos.options import AidosOptions
+from scheduler.aidos.swarm import Swarm, choose_guides, fly
+from scheduler.compiled import in_parallel
+from scheduler.objectives import THROUGHPUT, Evaluator, Load
+from scheduler.pareto import Archive, best_first
+from scheduler.problem import Problem
+from scheduler.search import Search
+
+
+class Aidos(AidosOptions, Search):
+    """The paper's multi-objective particle swarm over traffic-aware random keys.
+
+    From Zhao, Chen, Qiu and Gao, "Aidos: A Hybrid Optimization Algorithm for Beam Hopping Scheduling in NGSO
+    Mega-Constellations". A particle is a (slots, cells) matrix of keys, which TARK decodes into a plan.
+    """
+
+    _predictor: stp_pmd.Predictor | None = None
+
+    def _generations(self, problem: Problem, rng: np.random.Generator, archive: Archive) -> Iterator[int]:
+        self._predictor = self._predictor or stp_pmd.Predictor(self.smoothing, self.trend)
+        offset = stp_pmd.offsets(
+            problem.backlog_packets,
+            self._predictor.step(problem),
+            self.backlog_weight,
+            self.prediction_weight,
+        )
+        return _Flight(self, problem, rng, archive, offset).generations()
+
+
+class _Flight:
+    """The state of the search for one plan."""
+
+    def __init__(
+        self, options: Aidos, problem: Problem, rng: np.random.Generator, archive: Archive, offset: np.ndarray
+    ) -> None:
+        self.options, self.problem, self.rng, self.archive, self.offset = (
+            options,
+            problem,
+            rng,
+            archive,
+            offset,
+        )
+        self.evaluator = Evaluator(problem, options.objectives)
+        decoder = tark.Decoder.of(problem, options.beta_rk, options.gamma_rk)
+        self.literal = decoder.literal()
+        self.decoder = decoder if options.tark else self.literal
+        self.swarm = Swarm.scatter(problem, options.particles, rng)
+        self.noise = Noise.draw(len(problem.cells), rng)
+        self.steps = msp.StepSizes(
+            options.particles, options.coarse_step, options.fine_step, options.step_window
+        )
+        self.coefficients = np.array([options.inertia, options.cognitive, options.social], np.float32)
+        demand = Load.of(problem).demand_per_cycle(problem.slots)
+        self.hotspots = np.argsort(-demand, kind="stable")[: math.prod(problem.plan_shape[1:])]
+
+    def generations(self) -> Iterator[int]:
+        options, everyone = self.options, np.arange(self.options.particles)
+        nobody = everyone[:0]
+        self._evaluate(moved=nobody, sampled=everyone, repaired=nobody)
+        yield len(everyone)
+        for generation in itertools.count(1):
+            repaired, trials = (
+                self._refine() if options.lr and generation % options.lr_every == 0 else (nobody, 0)
+            )
+            others = everyone
+            sampled = nobody
+            if len(repaired) or (options.stp_pmd and generation % options.pmd_every == 0):
+                others = self._rank(np.setdiff1d(everyone, repaired))
+            if options.stp_pmd and generation % options.pmd_every == 0:
+                others, sampled = np.split(others, [-math.ceil(options.refresh_fraction * len(everyone))])
+                self._resample(sampled)
+            # The worst particles rest to pay for Seq-2Opt's trials, so that budgets compare exactly.
+            moved = others[: max(0, len(others) - trials)]
+            self._evaluate(moved, sampled, repaired)
+            yield len(moved) + len(sampled) + len(repaired) + trials
+
+    def _rank(self, particles: np.ndarray) -> np.ndarray:
+        return particles[best_first(self.swarm.losses[particles])]
+
+    def _evaluate(self, moved: np.ndarray, sampled: np.ndarray, repaired: np.ndarray) -> None:
+        """Move those that move; then decode, score and update the bests and the archive."""
+        swarm, count = self.swarm, self.options.particles
+        moves = np.zeros(count, bool)
+        moves[moved] = True
+        if len(moved):
+            guides = choose_guides(self.archive, count, self.rng)
+            starts = window_starts((count, 3, self.problem.slots), self.rng)
+            blends = self.rng.random(count) < msp.BLEND_PROBABILITY
+        decoders = [self.decoder] * count
+        for particle in repaired:
+            decoders[particle] = self.literal
+
+        def work(particles: np.ndarray) -> None:
+            for particle in particles:
+                if moves[particle]:
+                    self._move(particle, guides[particle], starts[particle], blends[particle])
+                decoders[particle].decode(swarm.keys[particle], swarm.plans[particle])
+            swarm.losses[particles] = self.evaluator.losses(swarm.plans[particles])
+
+        active = np.concatenate([moved, sampled, repaired])
+        in_parallel(work, active)
+        improved = swarm.update_bests(active)
+        if self.options.msp and len(moved):
+            self.steps.adapt(improved)
+        self.archive.add(swarm.losses, swarm.plans, swarm.keys)
+
+    def _move(self, particle: int, member: int, starts: np.ndarray, blend: bool) -> None:
+        swarm, guide = self.swarm, self.archive.members[member].keys
+        keys = swarm.keys[particle]
+        best = swarm.best_keys[particle]
+        fly(keys, swarm.velocity[particle], best, guide, self.coefficients, self.noise.uniform, starts)
+        if self.options.msp:
+            msp.perturb(keys, self.steps.sigma[particle], blend, guide, self.noise.normal, starts[2])
+
+    def _resample(self, particles: np.ndarray) -> None:
+        options = self.options
+        elites = best_first(self.archive.losses)[: math.ceil(options.elite_fraction * options.particles)]
+        elite_keys = np.array([self.archive.members[elite].keys for elite in elites])
+        means = stp_pmd.beta_means(elite_keys, self.offset, options.window_slots)
+        samples = stp_pmd.sample_beta(means, options.concentration, len(particles), self.rng)
+        for particle, keys in zip(particles, samples, strict=True):
+            keys += np.float32(self.steps.sigma[particle]) * self.noise.normal_rows(keys.shape, self.rng)
+            self.swarm.restart(particle, np.clip(keys, 0, 1))
+
+    def _refine(self) -> tuple[np.ndarray, int]:
+        """Repair the particles with the least throughput. Returns them and the evaluations spent."""
+        options, swarm, trials = self.options, self.swarm, 0
+        count = math.ceil(options.injection_fraction * options.particles)
+        worst = np.argsort(-swarm.losses[:, THROUGHPUT], kind="stable")[:count]
+        for particle in worst:
+            plan = swarm.plans[particle]
+            lr.inject(plan, self.hotspots, self.decoder.reach, options.injection_columns, self.rng)
+            if self.rng.random() < options.swap_probability:
+                trials += lr.swap_slots(plan, options.swap_window_slots, self.evaluator, self.rng)
+            swarm.restart(particle, tark.encode(plan, len(self.problem.cells), self.rng))
+        return worst, trials

@@ -1,0 +1,68 @@
+"""Compiling kernels, caching them, and spreading them over the cores."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+import platformdirs
+
+_threads: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first use and cache in the user's folder, since the install may be read-only."""
+    config: Any = numba.config
+    chosen, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder())
+    try:
+        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
+    except RuntimeError:  # nowhere to write
+        return numba.njit(function, nogil=True, error_model="numpy")
+    finally:
+        config.CACHE_DIR = chosen
+
+
+def shared_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that is compiled into kernels in other files."""
+    return numba.njit(function, nogil=True, error_model="numpy", inline="always")
+
+
+@cache
+def _cache_folder() -> Path:
+    # Numba notices a change to a kernel's own file only, so the folder is named after the shared ones.
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    digest = hashlib.sha256(b"".join(source for source in sources if b"@shared_kernel" in source))
+    root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("AIDOS_CACHE_DIR")
+    return Path(root or platformdirs.user_cache_dir("aidos-sim")) / "kernels" / digest.hexdigest()[:12]
+
+
+def use_threads(count: int) -> None:
+    """Change the number of threads from its default: NUMBA_NUM_THREADS, or every core."""
+    global _threads
+    _threads = count
+
+
+def in_parallel(work: Callable[[np.ndarray], None], items: np.ndarray) -> None:
+    """Call `work` on a share of `items` in each thread.
+
+    Kernels release the interpreter lock, so plain threads do. Unlike numba's own, they survive a fork.
+    """
+    first, *rest = np.array_split(items, max(1, min(_threads, len(items))))
+    others = [_pool().submit(work, share) for share in rest]
+    work(first)
+    for other in others:
+        other.result()
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(os.cpu_count(), "aidos")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)

@@ -1,0 +1,53 @@
+"""What a search records about itself."""
+
+import time
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.pareto import Archive, hypervolume
+
+_SETTLED_GENERATIONS = 20
+_SETTLED_WITHIN = 0.01
+
+
+class Generation(NamedTuple):
+    """The archive after a generation. The losses are those of the plan that it would pick."""
+
+    generation: int
+    evaluations: int
+    elapsed_s: float
+    hypervolume: float
+    throughput_loss: float
+    delay_loss: float
+    fairness_loss: float
+
+
+@dataclass
+class History:
+    archive: Archive
+    generations: list[Generation] = field(default_factory=list)
+    started_s: float = field(default_factory=time.perf_counter)
+
+    def record(self, evaluations: int) -> None:
+        """Close a generation that made this many evaluations."""
+        before = self.generations[-1].evaluations if self.generations else 0
+        losses = self.archive.losses
+        self.generations.append(
+            Generation(
+                len(self.generations) + 1,
+                before + evaluations,
+                time.perf_counter() - self.started_s,
+                hypervolume(losses),
+                *losses[self.archive.pick].tolist(),
+            )
+        )
+
+    def has_settled(self) -> bool:
+        """The paper's rule: the running mean has stayed within 1% for 20 generations."""
+        if len(self.generations) < _SETTLED_GENERATIONS:
+            return False
+        volumes = np.array([generation.hypervolume for generation in self.generations])
+        running_mean = (volumes.cumsum() / np.arange(1, len(volumes) + 1))[-_SETTLED_GENERATIONS:]
+        return bool(np.ptp(running_mean) <= _SETTLED_WITHIN * running_mean[-1])

@@ -1,0 +1,154 @@
+"""The evaluator that all searching schedulers share. docs/model.md derives both sets of objectives."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from scheduler.compiled import kernel
+from scheduler.problem import IDLE, Problem
+
+Objectives = Literal["queue", "paper"]
+THROUGHPUT, DELAY, FAIRNESS = range(3)
+PENALTY_DEADLINES = 10
+"""The paper's κ: an expired packet counts as this many deadlines."""
+
+
+class Load(NamedTuple):
+    """A problem in packets and slots, as the kernels read it."""
+
+    arrivals: np.ndarray  # per cell and slot
+    backlog: np.ndarray  # per cell; each cycle's share of it
+    covered_share: np.ndarray
+    packets_per_visit: np.ndarray
+    realtime_share: float
+    deadline_slots: int
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Load":
+        return cls(
+            problem.arrival_pps * problem.slot_s,
+            problem.backlog_packets / problem.cycles,
+            problem.covered_share.copy(),
+            problem.packets_per_visit,
+            float(problem.realtime_share),
+            int(problem.deadline_slots),
+        )
+
+    def demand_per_cycle(self, slots: int) -> np.ndarray:
+        return self.arrivals * slots + self.backlog
+
+
+class Evaluator:
+    """Estimates how well legal plans would do, looped, as three losses in [0, 1]. Lower is better.
+
+    With the `queue` objectives they are 1 − the served share of demand, the penalized real-time delay ÷ the
+    penalty, and 1 − the mean served share of the cells that have demand.
+    """
+
+    def __init__(self, problem: Problem, objectives: Objectives = "queue") -> None:
+        if objectives not in ("queue", "paper"):
+            raise ValueError(f"objectives is {objectives!r}; pass 'queue' or 'paper'")
+        self._shape = problem.plan_shape
+        self._load = Load.of(problem)
+        self._kernel = _queue_losses if objectives == "queue" else _paper_losses
+
+    def losses(self, plans: np.ndarray) -> np.ndarray:
+        """Losses with shape (3,) for one plan, or (n, 3) for a stack of n plans."""
+        plans = np.asarray(plans)
+        if plans.shape[-3:] != self._shape or plans.ndim > 4 or plans.dtype.kind not in "iu":
+            raise ValueError(
+                f"plans are {plans.dtype} with shape {plans.shape}; pass integers with shape {self._shape}, "
+                "or a stack of such plans"
+            )
+        # The kernels do not check bounds.
+        if plans.size and (plans.min() < IDLE or plans.max() >= len(self._load.arrivals)):
+            raise ValueError("a plan holds a value that is neither an index into problem.cells nor -1")
+        stack = np.ascontiguousarray(plans if plans.ndim == 4 else plans[None], np.int32)
+        losses = self._kernel(stack, self._load)
+        return losses if plans.ndim == 4 else losses[0]
+
+
+@kernel
+def _queue_losses(plans: np.ndarray, load: Load) -> np.ndarray:
+    count, slots, satellites, beams = plans.shape
+    cells, deadline = len(load.arrivals), load.deadline_slots
+    losses = np.zeros((count, 3))
+    capacity, on_time, best_share = np.empty(cells), np.empty(cells), np.empty(cells)
+    last_visit = np.empty(cells, np.int64)
+    for index in range(count):
+        plan = plans[index]
+        capacity[:], on_time[:], best_share[:] = 0.0, 0.0, 0.0
+        # The plan loops, so a cell's first visit follows its last one in the cycle before.
+        for slot in range(slots):
+            for cell in plan[slot].ravel():
+                if cell != IDLE:
+                    last_visit[cell] = slot - slots
+
+        waited = 0.0
+        for slot in range(slots):
+            for satellite in range(satellites):
+                for beam in range(beams):
+                    cell = plan[slot, satellite, beam]
+                    if cell == IDLE:
+                        continue
+                    share, packets = (
+                        load.covered_share[satellite, cell],
+                        load.packets_per_visit[satellite, cell],
+                    )
+                    fresh_slots = min(slot - last_visit[cell], deadline)
+                    sent = share * min(load.realtime_share * load.arrivals[cell] * fresh_slots, packets)
+                    last_visit[cell] = slot
+                    on_time[cell] += sent
+                    waited += sent * (fresh_slots + 1) / 2
+                    capacity[cell] += share * packets
+                    best_share[cell] = max(best_share[cell], share)
+
+        demand = served = realtime = sent = fairness = asking = 0.0
+        for cell in range(cells):
+            arrivals = load.arrivals[cell] * slots
+            wanted = arrivals + load.backlog[cell]
+            if wanted > 0:
+                patient = (1 - load.realtime_share) * arrivals * best_share[cell] + load.backlog[cell]
+                got = min(capacity[cell], on_time[cell] + patient)
+                demand += wanted
+                served += got
+                realtime += load.realtime_share * arrivals
+                sent += on_time[cell]
+                fairness += got / wanted
+                asking += 1
+        if demand > 0:
+            losses[index, THROUGHPUT] = max(0.0, 1 - served / demand)
+            losses[index, FAIRNESS] = max(0.0, 1 - fairness / asking)
+        if realtime > 0:
+            losses[index, DELAY] = 1 - (sent - waited / (PENALTY_DEADLINES * deadline)) / realtime
+    return losses
+
+
+@kernel
+def _paper_losses(plans: np.ndarray, load: Load) -> np.ndarray:
+    """F3, F2 and F1, each mapped into [0, 1] in a way that keeps their order."""
+    count, slots, satellites, beams = plans.shape
+    penalty_slots = PENALTY_DEADLINES * load.deadline_slots
+    arrivals = load.arrivals.sum() * slots
+    most = slots * satellites * beams * load.packets_per_visit.max() if load.packets_per_visit.size else 0.0
+    losses = np.zeros((count, 3))
+    for index in range(count):
+        f1 = f3 = saved_slots = 0.0
+        for slot in range(slots):
+            for satellite in range(satellites):
+                for beam in range(beams):
+                    cell = plans[index, slot, satellite, beam]
+                    if cell == IDLE:
+                        continue
+                    packets = load.packets_per_visit[satellite, cell]
+                    wanted = load.arrivals[cell] * slots + load.backlog[cell]
+                    spare = packets - load.arrivals[cell]
+                    f3 += packets
+                    if wanted > 0:
+                        f1 += packets / wanted
+                    if spare * load.deadline_slots > 1:
+                        saved_slots += load.arrivals[cell] * (penalty_slots - 1 / spare)
+        losses[index, THROUGHPUT] = 1 - f3 / most if most > 0 else 0.0
+        losses[index, DELAY] = 1 - saved_slots / (arrivals * penalty_slots) if arrivals > 0 else 0.0
+        losses[index, FAIRNESS] = 1 / (1 + f1 / max(1, len(load.arrivals)))
+    return losses

@@ -1,0 +1,69 @@
+"""The rules that every plan must keep."""
+
+import numpy as np
+
+from scheduler.problem import IDLE, Problem
+
+
+class PlanError(ValueError):
+    """A plan has the wrong form or breaks a rule."""
+
+
+def check_plan(plan: object, problem: Problem) -> np.ndarray:
+    """Return a copy of a legal plan. Otherwise raise a `ValueError` that names the slot and the rule."""
+    cells = _cell_indices(plan, problem)
+
+    in_order = np.sort(cells.reshape(problem.slots, -1), axis=1)
+    twice = (in_order[:, 1:] == in_order[:, :-1]) & (in_order[:, 1:] != IDLE)
+    if twice.any():
+        slot, place = np.argwhere(twice)[0]
+        cell = in_order[slot, place]
+        first, second = (_beam(problem, *beam) for beam in np.argwhere(cells[slot] == cell)[:2])
+        raise PlanError(
+            f"slot {slot} breaks C1 (one beam a cell): {_cell(problem, cell)} is lit by both {first} and {second}"
+        )
+
+    slots, satellites, beams = np.nonzero(cells != IDLE)
+    uncovered = np.flatnonzero(problem.covered_share[satellites, cells[slots, satellites, beams]] <= 0)
+    if len(uncovered):
+        slot, satellite, beam = slots[uncovered[0]], satellites[uncovered[0]], beams[uncovered[0]]
+        raise PlanError(
+            f"slot {slot} breaks the coverage rule: {_beam(problem, satellite, beam)} points at "
+            f"{_cell(problem, cells[slot, satellite, beam])}, which that satellite does not cover; "
+            "choose among the cells where problem.rate_bps[satellite] > 0"
+        )
+    return cells
+
+
+def _cell_indices(plan: object, problem: Problem) -> np.ndarray:
+    wanted = f"an integer array of shape (slots, satellites, beams) = {problem.plan_shape}, with -1 for idle"
+    try:
+        cells = np.array(plan)
+    except (ValueError, TypeError) as error:
+        raise PlanError(f"the plan is not a regular array; return {wanted}") from error
+    if cells.ndim == 0:
+        raise PlanError(f"the plan is of type {type(plan).__name__}; return {wanted}")
+    if cells.shape != problem.plan_shape:
+        too_many_beams = cells.ndim == 3 and cells.shape[2] > problem.beams
+        rule = (
+            f", which breaks C2 ({problem.beams} beams a satellite) in every slot" if too_many_beams else ""
+        )
+        raise PlanError(f"the plan has shape {cells.shape}{rule}; return {wanted}")
+    if cells.size and cells.dtype.kind not in "iu":
+        raise PlanError(f"the plan holds {cells.dtype} values; return {wanted}")
+    outside = (cells < IDLE) | (cells >= len(problem.cells))
+    if outside.any():
+        slot, satellite, beam = np.argwhere(outside)[0]
+        raise PlanError(
+            f"slot {slot}: {_beam(problem, satellite, beam)} has the value {cells[slot, satellite, beam]}; "
+            f"use an index into problem.cells (0 to {len(problem.cells) - 1}), or -1 for idle"
+        )
+    return np.ascontiguousarray(cells, np.int32)
+
+
+def _beam(problem: Problem, satellite: int, beam: int) -> str:
+    return f"beam {beam} of satellite {satellite} (id {problem.satellites[satellite]})"
+
+
+def _cell(problem: Problem, cell: int) -> str:
+    return f"cell {cell} ({problem.cells[cell]:x})"

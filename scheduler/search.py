@@ -1,0 +1,54 @@
+"""The frame that all searching schedulers share: one budget, one stopping rule and one final pick."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from scheduler.builtin import BuiltIn
+from scheduler.history import History
+from scheduler.objectives import Objectives
+from scheduler.pareto import Archive
+from scheduler.problem import Problem, idle_plan
+
+_WARM_UP_GENERATIONS = 11  # enough to reach every module at the default intervals
+
+
+class Search(BuiltIn):
+    """A scheduler that improves an archive of plans, generation by generation."""
+
+    iterations: int = Field(50, ge=1, le=1_000_000)
+    """Generations, the first one included."""
+    early_stop: bool = False
+    """Stop once the running mean of the hypervolume has stayed within 1% for 20 generations."""
+    objectives: Objectives = "queue"
+    """`queue`, or `paper` for F1 to F3 as printed."""
+    archive_size: int = Field(20, ge=1, le=1000)
+    """The most plans that the Pareto archive keeps."""
+
+    _history: History | None = None
+
+    @property
+    def history(self) -> History | None:
+        """The search behind the latest plan."""
+        return self._history
+
+    def plan(self, problem: Problem, rng: np.random.Generator) -> np.ndarray:
+        self._history = None
+        if not problem.rate_bps.any():
+            return idle_plan(problem)
+        history = self._history = History(Archive(self.archive_size))
+        for evaluations in self._generations(problem, rng, history.archive):
+            history.record(evaluations)
+            if len(history.generations) == self.iterations or (self.early_stop and history.has_settled()):
+                break
+        return history.archive.members[history.archive.pick].plan
+
+    def warm_up(self, problem: Problem) -> None:
+        brief = self.model_copy(update={"iterations": min(self.iterations, _WARM_UP_GENERATIONS)})
+        BuiltIn.warm_up(brief, problem)
+
+    @abstractmethod
+    def _generations(self, problem: Problem, rng: np.random.Generator, archive: Archive) -> Iterator[int]:
+        """Add to the archive without end, yielding the number of evaluations after each generation."""
