@@ -1,0 +1,48 @@
+"""The `aidos` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import errno
+import logging
+import signal
+import sys
+from typing import NoReturn
+
+import typer
+
+from sim.cli import coverage, run
+from sim.cli.terminal import NoticeHandler
+from sim.errors import InputError, SchedulerError
+
+app = typer.Typer(
+    help="Simulate beam hopping in satellite mega-constellations. Start with: aidos run beijing",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(run.run)
+app.command()(coverage.coverage)
+
+
+def main() -> None:
+    log = logging.getLogger("sim")
+    log.setLevel(logging.INFO)
+    log.handlers = [NoticeHandler()]
+    # As an exception, so that half-written results are cleared away as they are after Ctrl-C.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(prog_name="aidos")
+    except InputError as error:
+        _fail(str(error), 2)
+    except SchedulerError as error:
+        _fail(str(error), 1)
+    except MemoryError:
+        _fail("Out of memory. Use fewer cells or satellites, or a shorter time.duration_s.", 1)
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        _fail(f"{error}. Free some space, or choose another disk with --out." if full else str(error), 1)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(status)

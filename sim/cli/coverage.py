@@ -1,0 +1,72 @@
+"""`aidos coverage`."""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli.options import ForceOption, OutOption, ScenarioArgument, SetOption
+from sim.cli.terminal import print_table
+from sim.errors import InputError
+
+_MAX_THRESHOLDS = 100
+
+
+def coverage(
+    scenario: ScenarioArgument,
+    elevations: Annotated[
+        str, typer.Option(metavar="DEG,DEG", help="The observer's elevation thresholds.")
+    ] = "50,42,38,33",
+    settings: SetOption = None,
+    out: OutOption = None,
+    force: ForceOption = False,
+) -> None:
+    """Count the satellites, cells and capacity at each elevation threshold."""
+    from sim.scenario import load_scenario
+
+    loaded, elevations_deg = load_scenario(scenario, settings or []), _parse_elevations(elevations)
+
+    from sim.results.folder import check_destination, default_folder, staged_folder
+    from sim.survey import survey_coverage, write_survey
+
+    out = out or default_folder(loaded.name, "coverage")
+    check_destination(out, force)
+    survey = survey_coverage(loaded, elevations_deg)
+    with staged_folder(out, force) as stage:
+        write_survey(survey, stage)
+
+    header = [
+        "Elevation",
+        "Satellites\nat start",
+        "\nmean",
+        "\nrange",
+        "Cells\nat start",
+        "\nmean",
+        "Gbit/s\nmean",
+    ]
+    rows = [
+        [
+            f"≥ {elevation_deg:g}°",
+            f"{counts.satellites.iloc[0]}",
+            f"{counts.satellites.mean():.2f}",
+            f"{counts.satellites.min()}–{counts.satellites.max()}",
+            f"{counts.cells.iloc[0]:,}",
+            f"{counts.cells.mean():,.0f}",
+            f"{counts.capacity_gbps.mean():.1f}",
+        ]
+        for elevation_deg, counts in survey.counts.groupby("min_elevation_deg", sort=False)
+    ]
+    print_table(f"{loaded.name}: coverage over {loaded.time.duration_s:g} s", header, rows, "lrrrrrr")
+    print(f"Results: {out}")
+
+
+def _parse_elevations(text: str) -> list[float]:
+    try:
+        values = list(dict.fromkeys(float(part) for part in text.split(",") if part.strip()))
+    except ValueError:
+        values = []
+    if not 0 < len(values) <= _MAX_THRESHOLDS or not all(0 <= value <= 90 for value in values):
+        raise InputError(
+            f"--elevations {text}: give up to {_MAX_THRESHOLDS} angles from 0 to 90 degrees with commas "
+            "between them, as in 50,42,38,33."
+        )
+    return values

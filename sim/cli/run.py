@@ -1,0 +1,81 @@
+"""`aidos run`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from sim.cli.options import ForceOption, OutOption, ScenarioArgument, SetOption
+from sim.cli.terminal import print_table, progress_bar, shown
+from sim.stopwatch import Stopwatch
+
+_METRICS = (
+    ("Served", "served_fraction", "{:.1%}", "of the packets offered"),
+    ("Fluid bound", "served_bound", "{:.1%}", "tight for frozen geometry and a fixed radio, else loose"),
+    ("One-beam ceiling", "one_beam_ceiling", "{:.1%}", "what one beam a cell allows, with beams to spare"),
+    ("Throughput", "throughput_gbps", "{:.2f} Gbit/s", ""),
+    ("Real-time delay", "rt_delay_ms", "{:.1f} ms", "of the packets that arrived in time"),
+    ("Real-time drops", "rt_drop_fraction", "{:.1%}", ""),
+    ("Penalized delay", "rt_penalized_delay_ms", "{:.0f} ms", "a drop counts as ten deadlines"),
+    ("Fairness", "jain_fairness", "{:.3f}", "Jain's index over cells"),
+    ("Beam utilization", "beam_utilization", "{:.1%}", ""),
+    ("Longest revisit", "max_revisit_s", "{:.2f} s", ""),
+)
+
+
+def run(
+    scenario: ScenarioArgument,
+    scheduler: Annotated[str | None, typer.Option(metavar="NAME", help="Replaces the scenario's.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Replaces the scenario's.")] = None,
+    settings: SetOption = None,
+    out: OutOption = None,
+    force: ForceOption = False,
+) -> None:
+    """Play one overpass and store its results."""
+    watch = Stopwatch()
+    with watch.timing("setup"):
+        from sim.scenario import load_scenario
+
+        changes = [*(settings or []), *([] if seed is None else [f"seed={seed}"])]
+        loaded = load_scenario(scenario, changes, scheduler=scheduler)
+
+        from scheduler import registry
+        from sim.results.folder import check_destination, default_folder, staged_folder
+        from sim.results.result import write_result
+        from sim.runner import play
+        from sim.world import build_world
+
+        if out:
+            check_destination(out, force)
+        instance = registry.load(loaded.scheduler.name)(**loaded.scheduler.options)
+    world = build_world(loaded, watch)
+    with progress_bar(f"Playing {world.timing.slots:,} slots", world.timing.cycles) as advance:
+        result = play(world, loaded, instance, watch, advance)
+    out = out or default_folder(loaded.name, result.summary["scheduler"])
+    with staged_folder(out, force) as stage:
+        write_result(result, stage)
+    _print_summary(result.summary)
+    print(f"Results: {out}")
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    packets, timing_s = summary["packets"], summary["timing_s"]
+    rows = [(label, shown(summary["metrics"][key], pattern), note) for label, key, pattern, note in _METRICS]
+    rows.append(("", "", ""))
+    for fate, count in packets.items():
+        rows.append((f"Packets {fate}", f"{count:,}", ""))
+    rows += [
+        ("", "", ""),
+        (
+            "Plans",
+            f"{summary['plans']:,}",
+            f"over {summary['cells']:,} cells and {summary['handovers']} handovers",
+        ),
+        (
+            "Median plan time",
+            shown(timing_s["plan_median"], "{:.3f} s"),
+            f"the run took {timing_s['total']:.1f} s",
+        ),
+        ("Population", "", summary["population_credit"].removeprefix("Population").lstrip(": ")),
+    ]
+    title = f"{summary['name']}: {summary['scheduler']}, seed {summary['seed']}, {summary['slots']:,} slots"
+    print_table(title, None, rows, "lrl")

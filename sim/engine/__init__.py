@@ -1,0 +1,1 @@
+"""The discrete-event engine: geometry, planner and payload around the queues."""

@@ -1,0 +1,85 @@
+"""One overpass, as three SimPy processes: geometry, planner and payload."""
+
+from collections.abc import Callable, Generator
+
+import numpy as np
+import simpy
+
+from scheduler.problem import Scheduler
+from sim.engine.briefing import Briefing
+from sim.engine.events import At, Phase
+from sim.engine.network import Network
+from sim.engine.planner import Planner
+from sim.engine.plans import Plan
+from sim.engine.timeline import Timeline
+from sim.scenario.timing import whole_up
+from sim.stopwatch import Stopwatch
+from sim.world import World
+
+Process = Generator[simpy.Event, None, None]
+
+
+class Overpass:
+    """Everything happens at the start of a cycle, in the order of `Phase`; the payload then plays the cycle."""
+
+    def __init__(self, world: World, scheduler: Scheduler, name: str, seed: int, watch: Stopwatch) -> None:
+        self.world, self._watch = world, watch
+        self._env = simpy.Environment()
+        self.network = Network(world, seed)
+        self.timeline = Timeline(self.network)
+        self._briefing = Briefing(self.network)
+        self.planner = Planner(world, self._briefing, scheduler, name, seed, watch)
+        self.handovers = world.geometry.handovers()
+        self.plans: list[tuple[int, Plan]] = []
+        """Each plan with the cycle in which it took over."""
+
+    def play(self, on_cycle: Callable[[int], None] | None = None) -> None:
+        with self._watch.timing("setup"):
+            self.network.warm_up()
+        for process in (self._geometry(), self._planner(), self._payload(on_cycle)):
+            self._env.process(process)
+        self._env.run()
+
+    def _at(self, cycle: int, phase: Phase) -> At:
+        return At(self._env, cycle * self.world.timing.slots_per_cycle, phase)
+
+    def _geometry(self) -> Process:
+        for cycle in range(self.world.timing.cycles):
+            yield self._at(cycle, Phase.GEOMETRY)
+            with self._watch.timing("traffic_and_queues"):
+                self.network.enter_cycle(cycle)
+
+    def _planner(self) -> Process:
+        timing, delay_s = self.world.timing, self.world.scenario.planning.delay_s
+        end = timing.cycles
+        triggers = np.union1d(np.append(np.arange(0, end, timing.replan_cycles), end), self.handovers)
+        # A measured delay is known only afterwards, so each plan expects the delay of the one before.
+        delay = 0 if delay_s == "measured" else whole_up(delay_s / timing.cycle_s)
+        request = 0
+        while (activation := request + delay if request else 0) < end:
+            yield self._at(request, Phase.PLANNING)
+            trigger = int(triggers[np.searchsorted(triggers, request, side="right")])
+            life = range(activation, min(max(trigger, activation) + delay, end))
+            asked = len(self.planner.times_s)
+            plan = self.planner.plan(life, request * timing.cycle_s)
+            if delay_s == "measured" and len(self.planner.times_s) > asked:
+                delay = whole_up(self.planner.times_s[-1] / timing.cycle_s)
+                activation = request + delay if request else 0
+            if activation >= end:
+                return
+            if activation > request:
+                yield self._at(activation, Phase.ACTIVATION)
+            self.plans.append((activation, plan))
+            request = max(trigger, activation)
+
+    def _payload(self, on_cycle: Callable[[int], None] | None) -> Process:
+        for cycle in range(self.world.timing.cycles):
+            yield self._at(cycle, Phase.TRAFFIC)
+            with self._watch.timing("traffic_and_queues"):
+                self.timeline.open_cycle()
+                self.network.draw()
+                self.network.play(self.plans[-1][1])
+                self.timeline.close_cycle()
+                self._briefing.note_cycle()
+            if on_cycle:
+                on_cycle(cycle + 1)

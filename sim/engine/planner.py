@@ -1,0 +1,64 @@
+"""Asking a scheduler for plans, and checking what comes back."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from scheduler.builtin import BuiltIn
+from scheduler.history import Generation
+from scheduler.problem import IDLE, Problem, Scheduler, idle_plan
+from scheduler.rules import PlanError, check_plan
+from scheduler.search import Search
+from sim.engine.briefing import Briefing
+from sim.engine.plans import Plan
+from sim.errors import SchedulerError, describe_failure
+from sim.stopwatch import Stopwatch
+from sim.world import World
+
+_STREAM = 1  # arrivals use stream 0 of the same seed
+
+
+class Planner:
+    def __init__(
+        self, world: World, briefing: Briefing, scheduler: Scheduler, name: str, seed: int, watch: Stopwatch
+    ) -> None:
+        self._world, self._briefing, self._scheduler, self._name = world, briefing, scheduler, name
+        self._rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+        self._watch = watch
+        self.times_s: list[float] = []
+        self.searches: list[tuple[list[Generation], np.ndarray]] = []
+        """For each plan of a searching scheduler, its generations and its last Pareto front."""
+
+    def plan(self, life: range, now_s: float) -> Plan:
+        """A checked plan for the cycles `life`. With no satellite or no cell, the scheduler is not asked."""
+        with self._watch.timing("planning"):
+            problem, cells = self._briefing.problem(life)
+        satellites = self._world.geometry.visible(life.start)
+        if not len(satellites) or not len(cells):
+            return Plan(satellites, idle_plan(problem))
+        if not self.times_s and isinstance(self._scheduler, BuiltIn):
+            with self._watch.timing("setup"):
+                self._scheduler.warm_up(problem)
+        with self._watch.timing("planning"):
+            local = self._ask(problem, f"Scheduler {self._name}, plan {len(self.times_s) + 1} at {now_s:g} s")
+        return Plan(satellites, np.where(local == IDLE, IDLE, cells[local]).astype(np.int32))
+
+    def _ask(self, problem: Problem, where: str) -> np.ndarray:
+        # The scheduler gets its own copy, so that nothing it does can change what its plan is checked against.
+        handed = replace(problem)
+        started_s = time.perf_counter()
+        try:
+            answer = self._scheduler.plan(handed, self._rng)
+        except (Exception, SystemExit) as error:
+            raise SchedulerError(f"{where}: {describe_failure(error)}") from error
+        self.times_s.append(time.perf_counter() - started_s)
+        if isinstance(self._scheduler, Search):
+            history = self._scheduler.history
+            self.searches.append(
+                (history.generations, history.archive.losses) if history else ([], np.empty((0, 3)))
+            )
+        try:
+            return check_plan(answer, problem)
+        except PlanError as error:
+            raise SchedulerError(f"{where}: {error}") from None

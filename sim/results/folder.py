@@ -1,0 +1,111 @@
+"""Result folders that appear whole or not at all."""
+
+import itertools
+import json
+import os
+import re
+import shutil
+import signal
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from sim.errors import InputError
+
+MANIFEST = ".aidos-files.json"
+"""Lists what was written, so that replacing results never takes a user's own files with them."""
+
+
+def default_folder(*words: str) -> Path:
+    """A new folder under results/. Names from a scenario cannot steer it elsewhere."""
+    label = "-".join(re.sub(r"[^\w]+", "-", word).strip("-")[:40] or "unnamed" for word in words)
+    first = Path("results", f"{label}-{datetime.now():%Y%m%d-%H%M%S}")
+    numbered = (first.with_name(f"{first.name}-{number}") for number in itertools.count(2))
+    return next(folder for folder in itertools.chain([first], numbered) if not folder.exists())
+
+
+def check_destination(folder: Path, force: bool) -> None:
+    """Refuse a folder that results must not or cannot take, before any work is done."""
+    target = folder.resolve()
+    if target == Path.cwd() or target in Path.cwd().parents:
+        raise InputError(f"{folder} is, or holds, the working directory. Name a new folder for the results.")
+    if target.exists() and not target.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the results.")
+    if target.is_dir() and any(target.iterdir()):
+        if not (target / MANIFEST).is_file():
+            raise InputError(f"{folder} holds files that are not results. Name a new or empty folder.")
+        if not force:
+            raise InputError(
+                f"{folder} already holds results. Name another folder, or replace them with --force."
+            )
+    nearest = next(parent for parent in target.parents if parent.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{folder} cannot be made, since {nearest} is not a writable folder. Name another.")
+
+
+@contextmanager
+def staged_folder(folder: Path, force: bool) -> Iterator[Path]:
+    """Yield a hidden folder to fill. It becomes `folder` only if the block ends without an error."""
+    check_destination(folder, force)
+    target = folder.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    stage = target.with_name(f".partial-{uuid.uuid4().hex[:12]}")
+    stage.mkdir()
+    try:
+        yield stage
+        written = [path.relative_to(stage).as_posix() for path in _files(stage)]
+        (stage / MANIFEST).write_text(json.dumps([*written, MANIFEST]), encoding="utf-8")
+        for path in _files(stage):
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+        check_destination(folder, force)
+        _carry_over(target, stage)
+        with _uninterrupted():
+            _swap(stage, target)
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+
+
+def _carry_over(old: Path, new: Path) -> None:
+    """Copy the files that a user has added to the old results."""
+    try:
+        ours = set(json.loads((old / MANIFEST).read_bytes()))
+    except (FileNotFoundError, ValueError, TypeError):
+        ours = set()
+    for path in _files(old):
+        name = path.relative_to(old)
+        if name.as_posix() not in ours and not (new / name).exists():
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, new / name, follow_symlinks=False)
+
+
+def _swap(stage: Path, target: Path) -> None:
+    if not target.exists():
+        stage.rename(target)
+        return
+    old = target.rename(stage.with_name(f"{stage.name}-replaced"))
+    try:
+        stage.rename(target)
+    except OSError:
+        old.rename(target)
+        raise
+    shutil.rmtree(old, ignore_errors=True)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

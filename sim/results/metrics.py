@@ -1,0 +1,68 @@
+"""The reported numbers, all counted from the queues. docs/results.md defines each."""
+
+import numpy as np
+
+from scheduler.bound import fluid_bound_packets
+from scheduler.objectives import PENALTY_DEADLINES
+from scheduler.problem import whole_packets
+from sim.engine.overpass import Overpass
+from sim.engine.queues import Queues
+from sim.world import World
+
+PACKET_FATES = ("offered", "delivered", "expired", "overflowed", "abandoned", "queued")
+
+
+def packet_counts(queues: Queues) -> dict[str, int]:
+    return {fate: int(getattr(queues, fate).sum()) for fate in PACKET_FATES}
+
+
+def run_metrics(overpass: Overpass) -> dict[str, float | None]:
+    world, queues = overpass.world, overpass.network.queues
+    timing, slot_ms = world.timing, world.scenario.time.slot_ms
+    offered, delivered = queues.offered.sum(), queues.delivered.sum()
+    on_time, expired = queues.realtime_delivered.sum(), queues.expired.sum()
+    delay_ms = queues.realtime_delay_slots.sum() * slot_ms
+    penalty_ms = PENALTY_DEADLINES * world.scenario.traffic.deadline_ms
+    asking = queues.offered > 0
+    served = queues.delivered[asking] / queues.offered[asking]
+    cycles = timing.slots / timing.slots_per_cycle
+    nominal = whole_packets(
+        np.array(world.scenario.payload.beam_mbps * 1e6), timing.slot_s, timing.packet_bits
+    )
+    best = np.full(len(asking), nominal)
+    return {
+        "served_fraction": _ratio(delivered, offered),
+        "served_bound": _ratio(_bound_packets(world, queues, best), offered),
+        "one_beam_ceiling": _ratio(
+            np.minimum(queues.offered, best * world.exposure.covered_slots).sum(), offered
+        ),
+        "throughput_gbps": float(delivered) * timing.packet_bits / (timing.slots * timing.slot_s) / 1e9,
+        "rt_delay_ms": _ratio(delay_ms, on_time),
+        "rt_drop_fraction": _ratio(expired, on_time + expired),
+        "rt_penalized_delay_ms": _ratio(delay_ms + expired * penalty_ms, on_time + expired),
+        "jain_fairness": _ratio(served.sum() ** 2, len(served) * (served**2).sum()),
+        "beam_utilization": _ratio(delivered, world.exposure.beam_slots * nominal),
+        "max_revisit_s": float(queues.longest_gap_slots[asking].max() * timing.slot_s) if offered else None,
+        "paper_f1": float(overpass.timeline.paper_f1.sum() / cycles) if offered else None,
+        "paper_f2_s": _ratio(
+            overpass.network.paper_wait_slots * timing.slot_s, queues.realtime_offered.sum()
+        ),
+        "paper_f3_gbit": float(queues.capacity_packets.sum()) * timing.packet_bits / cycles / 1e9,
+    }
+
+
+def _bound_packets(world: World, queues: Queues, best_packets_per_visit: np.ndarray) -> float:
+    exposure = world.exposure
+    realtime_per_slot = queues.realtime_offered / exposure.service_slots
+    return fluid_bound_packets(
+        best_effort=queues.offered - queues.realtime_offered,
+        realtime=queues.realtime_offered,
+        realtime_per_visit=realtime_per_slot * world.timing.deadline_slots,
+        packets_per_visit=best_packets_per_visit,
+        covered_slots=exposure.covered_slots,
+        beam_slots=exposure.beam_slots,
+    )
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None

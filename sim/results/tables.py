@@ -1,0 +1,115 @@
+"""A finished overpass as tables. docs/results.md describes the columns."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from orbits.cells import centers_deg
+from orbits.ground import Sites, subpoints_deg
+from scheduler.history import Generation
+from scheduler.problem import IDLE
+from sim.engine.overpass import Overpass
+from sim.engine.timeline import COUNTERS
+from sim.geometry import Geometry
+from sim.results.metrics import PACKET_FATES
+from sim.results.shapes import cell_shapes, hex_ids
+from sim.scenario.timing import Timing
+
+_LOSSES = ["throughput_loss", "delay_loss", "fairness_loss"]
+
+
+def cell_frame(cells: np.ndarray, columns: dict[str, np.ndarray]) -> gpd.GeoDataFrame:
+    lat_deg, lon_deg = centers_deg(cells)
+    place = {"h3": pd.array(hex_ids(cells), "string"), "lat_deg": lat_deg, "lon_deg": lon_deg}
+    return gpd.GeoDataFrame(place | columns, geometry=cell_shapes(cells), crs="EPSG:4326")
+
+
+def cells_table(overpass: Overpass) -> gpd.GeoDataFrame:
+    world, queues = overpass.world, overpass.network.queues
+    timing, exposure = world.timing, world.exposure
+    mbps_per_packet = timing.packet_bits / (exposure.service_slots * timing.slot_s) / 1e6
+    with np.errstate(invalid="ignore"):
+        columns = {
+            "population": world.population.people,
+            "covered_share": exposure.covered_slots / timing.slots,
+            **{f"{fate}_packets": getattr(queues, fate) for fate in PACKET_FATES},
+            "lit_slots": queues.lit_slots,
+            "offered_mbps": queues.offered * mbps_per_packet,
+            "capacity_mbps": queues.capacity_packets * mbps_per_packet,
+            "served_fraction": queues.delivered / queues.offered,
+            "rt_delay_ms": queues.realtime_delay_slots / queues.realtime_delivered * timing.slot_s * 1000,
+            "rt_drop_fraction": queues.expired / (queues.realtime_delivered + queues.expired),
+            "max_revisit_s": queues.longest_gap_slots * timing.slot_s,
+        }
+    return cell_frame(world.geometry.cells, columns)
+
+
+def cycle_times_s(timing: Timing) -> np.ndarray:
+    return np.round(np.arange(timing.cycles) * timing.cycle_s, 9)
+
+
+def timeline_table(overpass: Overpass) -> pd.DataFrame:
+    timeline, timing, payload = overpass.timeline, overpass.world.timing, overpass.world.scenario.payload
+    counts = dict(zip(COUNTERS, np.diff(timeline.totals, axis=0).T, strict=True))
+    fates = PACKET_FATES[:-1]
+    cycles = np.arange(timing.cycles)
+    return pd.DataFrame(
+        {
+            "time_s": cycle_times_s(timing),
+            "slots": [timing.slots_in(cycle) for cycle in range(timing.cycles)],
+            "satellites": timeline.satellites,
+            "cells": timeline.cells,
+            "capacity_gbps": timeline.satellites * payload.beams * payload.beam_mbps / 1000,
+            **{f"{fate}_packets": counts[fate] for fate in fates},
+            "backlog_packets": np.cumsum(counts["offered"] - sum(counts[fate] for fate in fates[1:])),
+            "lit_slots": counts["lit_slots"],
+            "handover": np.isin(cycles, overpass.handovers),
+            "new_plan": np.isin(cycles, [cycle for cycle, _ in overpass.plans]),
+        }
+    )
+
+
+def plans_table(overpass: Overpass) -> pd.DataFrame:
+    geometry, timing = overpass.world.geometry, overpass.world.timing
+    rows = sum(np.count_nonzero(plan.cells != IDLE) for _, plan in overpass.plans)
+    start_slot, slot, beam, cell = (np.empty(rows, np.int32) for _ in range(4))
+    satellite = np.empty(rows, np.int64)
+    done = 0
+    for cycle, plan in overpass.plans:
+        lit = np.nonzero(plan.cells != IDLE)
+        part = slice(done, done + len(lit[0]))
+        start_slot[part], slot[part], beam[part] = cycle * timing.slots_per_cycle, lit[0], lit[2]
+        satellite[part], cell[part] = geometry.satellite_ids[plan.satellites[lit[1]]], plan.cells[lit]
+        done = part.stop
+    h3 = pd.Categorical.from_codes(cell, pd.Index(hex_ids(geometry.cells), dtype="string"))
+    columns = {"start_slot": start_slot, "slot": slot, "satellite": satellite, "beam": beam, "h3": h3}
+    return pd.DataFrame(columns, copy=False)
+
+
+def satellites_table(geometry: Geometry, timing: Timing) -> pd.DataFrame:
+    sky = geometry.sky
+    lat_deg, lon_deg = subpoints_deg(sky.position_ecef_km)
+    return pd.DataFrame(
+        {
+            "time_s": np.repeat(cycle_times_s(timing)[: len(sky.counts)], sky.counts),
+            "satellite": geometry.satellite_ids[sky.satellite],
+            "name": pd.array([geometry.satellite_names[index] for index in sky.satellite], "string"),
+            "lat_deg": lat_deg,
+            "lon_deg": lon_deg,
+            "altitude_km": Sites.at(lat_deg, lon_deg).look_at(sky.position_ecef_km)[1],
+            "elevation_deg": sky.elevation_deg,
+        }
+    )
+
+
+def history_table(overpass: Overpass) -> pd.DataFrame:
+    searches = enumerate(overpass.planner.searches)
+    rows = [(plan, *generation) for plan, (generations, _) in searches for generation in generations]
+    types = {"plan": int, **Generation.__annotations__}
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
+
+
+def fronts_table(overpass: Overpass) -> pd.DataFrame:
+    rows = [(plan, *losses) for plan, (_, front) in enumerate(overpass.planner.searches) for losses in front]
+    types = {"plan": int, **dict.fromkeys(_LOSSES, float)}
+    return pd.DataFrame(rows, columns=list(types)).astype(types)

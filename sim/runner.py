@@ -1,0 +1,77 @@
+"""From a scenario to its result."""
+
+import statistics
+from collections.abc import Callable
+from typing import Any
+
+from scheduler import registry
+from scheduler.problem import Scheduler
+from sim.engine.overpass import Overpass
+from sim.results import tables
+from sim.results.metrics import packet_counts, run_metrics
+from sim.results.result import Result
+from sim.results.stored import FORMAT_VERSION, package_versions
+from sim.scenario import Scenario, dump_scenario, override
+from sim.stopwatch import Stopwatch
+from sim.world import World, build_world
+
+
+def run(scenario: Scenario, *, scheduler: str | Scheduler | None = None, seed: int | None = None) -> Result:
+    """Play one overpass. `scheduler` and `seed` replace the scenario's."""
+    watch = Stopwatch()
+    with watch.timing("setup"):
+        scenario = override(scenario, {} if seed is None else {"seed": seed}, scheduler=scheduler)
+        instance = registry.load(scenario.scheduler.name)(**scenario.scheduler.options)
+    return play(build_world(scenario, watch), scenario, instance, watch)
+
+
+def play(
+    world: World,
+    scenario: Scenario,
+    scheduler: Scheduler,
+    watch: Stopwatch,
+    on_cycle: Callable[[int], None] | None = None,
+) -> Result:
+    """`scenario` is the world's own, or differs from it in the seed and the scheduler alone."""
+    overpass = Overpass(world, scheduler, scenario.scheduler.name, scenario.seed, watch)
+    overpass.play(on_cycle)
+    traffic = scenario.traffic.model_copy(update={"population": world.population.setting})
+    return Result(
+        scenario_yaml=dump_scenario(scenario.model_copy(update={"traffic": traffic})),
+        cells=tables.cells_table(overpass),
+        timeline=tables.timeline_table(overpass),
+        plans=tables.plans_table(overpass),
+        satellites=tables.satellites_table(world.geometry, world.timing),
+        history=tables.history_table(overpass),
+        fronts=tables.fronts_table(overpass),
+        summary=_summary(overpass, scenario, watch),
+    )
+
+
+def _summary(overpass: Overpass, scenario: Scenario, watch: Stopwatch) -> dict[str, Any]:
+    world, times_s = overpass.world, overpass.planner.times_s
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": "run",
+        "name": scenario.name,
+        "scheduler": scenario.scheduler.name,
+        "seed": scenario.seed,
+        "slots": world.timing.slots,
+        "plans": len(times_s),
+        "handovers": len(overpass.handovers),
+        "cells": len(world.geometry.cells),
+        "population_source": world.population.source,
+        "population_credit": world.population.credit,
+        "packets": packet_counts(overpass.network.queues),
+        "metrics": run_metrics(overpass),
+        "timing_s": {
+            **{
+                stage: watch.stages_s[stage]
+                for stage in ("setup", "geometry", "traffic_and_queues", "planning")
+            },
+            "plan_median": statistics.median(times_s) if times_s else None,
+            "total": watch.elapsed_s,
+        },
+        "versions": package_versions(),
+        "input_sha256": {"population": world.population.sha256} if world.population.sha256 else {},
+    }
