@@ -7,6 +7,7 @@ import re
 import zlib
 from collections.abc import Generator
 from contextlib import closing
+from functools import cache
 from itertools import chain
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def stream_text(path: Path, *, max_bytes: int) -> Generator[str, None, None]:
                     ) from None
                 _refuse_binary(path, block.decode("latin-1"))
                 encoding = _guess_code_page(undecoded + block)
-                _log.warning("%s is not UTF-8; reading it as %s.", path, encoding)
+                _announce_code_page(path, encoding)
                 decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
                 text = held + decoder.decode(undecoded + block, final=not block)
             _refuse_binary(path, text)
@@ -133,6 +134,11 @@ def _guess_code_page(data: bytes) -> str:
     foreign = [line for line in data.splitlines() if not line.isascii()]
     match = from_bytes(b"\n".join(foreign[:500]), cp_isolation=_CODE_PAGES).best()
     return match.encoding if match else "cp1252"
+
+
+@cache  # Tables are opened more than once, and one notice is enough.
+def _announce_code_page(path: Path, encoding: str) -> None:
+    _log.warning("%s is not UTF-8; reading it as %s.", path, encoding)
 
 
 def _refuse_binary(path: Path, text: str) -> None:
