@@ -2,6 +2,8 @@
 
 import pkgutil
 import re
+from functools import cache
+from importlib.metadata import entry_points
 
 _BUILT_IN = {
     "aidos": "scheduler.aidos.search:Aidos",
@@ -13,7 +15,7 @@ _BUILT_IN = {
 
 
 def names() -> list[str]:
-    return list(_BUILT_IN)
+    return list(_targets())
 
 
 def find_name(text: str) -> str | None:
@@ -22,7 +24,25 @@ def find_name(text: str) -> str | None:
 
 
 def load(name: str) -> type:
-    return pkgutil.resolve_name(_BUILT_IN[name])
+    """Raises `ImportError` whatever is wrong with an installed package's scheduler."""
+    try:
+        return pkgutil.resolve_name(_targets()[name])
+    except Exception as error:
+        raise ImportError(f"{_targets()[name]} raised {type(error).__name__}: {error}") from error
+
+
+def name_of(kind: type) -> str | None:
+    target = f"{kind.__module__}:{kind.__qualname__}"
+    return next((name for name, known in _targets().items() if known == target), None)
+
+
+@cache
+def _targets() -> dict[str, str]:
+    """An installed package can add schedulers, but not take over a bundled name."""
+    points = entry_points(group="aidos.schedulers")
+    return _BUILT_IN | {
+        point.name: f"{point.module}:{point.attr}" for point in points if point.name not in _BUILT_IN
+    }
 
 
 def _letters(text: str) -> str:

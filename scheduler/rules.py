@@ -20,7 +20,8 @@ def check_plan(plan: object, problem: Problem) -> np.ndarray:
         cell = in_order[slot, place]
         first, second = (_beam(problem, *beam) for beam in np.argwhere(cells[slot] == cell)[:2])
         raise PlanError(
-            f"slot {slot} breaks C1 (one beam a cell): {_cell(problem, cell)} is lit by both {first} and {second}"
+            f"slot {slot} breaks C1 (one beam a cell): {_cell(problem, cell)} is lit by both "
+            f"{first} and {second}"
         )
 
     slots, satellites, beams = np.nonzero(cells != IDLE)

@@ -4,9 +4,10 @@ import statistics
 from collections.abc import Callable
 from typing import Any
 
-from scheduler import registry
 from scheduler.problem import Scheduler
 from sim.engine.overpass import Overpass
+from sim.errors import InputError
+from sim.plugins import label, make_scheduler, with_instance
 from sim.results import tables
 from sim.results.metrics import packet_counts, run_metrics
 from sim.results.result import Result
@@ -16,13 +17,23 @@ from sim.stopwatch import Stopwatch
 from sim.world import World, build_world
 
 
-def run(scenario: Scenario, *, scheduler: str | Scheduler | None = None, seed: int | None = None) -> Result:
-    """Play one overpass. `scheduler` and `seed` replace the scenario's."""
+def run(scenario: Scenario, scheduler: str | Scheduler | None = None, *, seed: int | None = None) -> Result:
+    """Play one overpass. `scheduler` and `seed` replace the scenario's.
+
+    `scheduler` is a registered name, `"path/to/file.py:Class"`, or an object with a `plan` method.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"run needs a Scenario, not {scenario!r}. Get one from sim.load_scenario.")
     watch = Stopwatch()
     with watch.timing("setup"):
-        scenario = override(scenario, {} if seed is None else {"seed": seed}, scheduler=scheduler)
-        instance = registry.load(scenario.scheduler.name)(**scenario.scheduler.options)
-    return play(build_world(scenario, watch), scenario, instance, watch)
+        if seed is not None:
+            scenario = override(scenario, {"seed": seed})
+        if scheduler is None or isinstance(scheduler, str):
+            scenario = override(scenario, scheduler=scheduler)
+            scheduler = make_scheduler(scenario.scheduler)
+        else:
+            scenario = with_instance(scenario, scheduler)
+    return play(build_world(scenario, watch), scenario, scheduler, watch)
 
 
 def play(
@@ -33,7 +44,7 @@ def play(
     on_cycle: Callable[[int], None] | None = None,
 ) -> Result:
     """`scenario` is the world's own, or differs from it in the seed and the scheduler alone."""
-    overpass = Overpass(world, scheduler, scenario.scheduler.name, scenario.seed, watch)
+    overpass = Overpass(world, scheduler, label(scenario.scheduler.name), scenario.seed, watch)
     overpass.play(on_cycle)
     traffic = scenario.traffic.model_copy(update={"population": world.population.setting})
     return Result(
@@ -54,7 +65,7 @@ def _summary(overpass: Overpass, scenario: Scenario, watch: Stopwatch) -> dict[s
         "format_version": FORMAT_VERSION,
         "kind": "run",
         "name": scenario.name,
-        "scheduler": scenario.scheduler.name,
+        "scheduler": label(scenario.scheduler.name),
         "seed": scenario.seed,
         "slots": world.timing.slots,
         "plans": len(times_s),

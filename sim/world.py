@@ -60,7 +60,10 @@ def build_world(scenario: Scenario, watch: Stopwatch) -> World:
         )
     with watch.timing("setup"):
         population = load_population(
-            scenario.traffic.population, geometry.cells, scenario.coverage.h3_resolution
+            scenario.traffic.population,
+            geometry.cells,
+            scenario.coverage.h3_resolution,
+            need_people=scenario.traffic.weighting != "uniform",
         )
         _log.info(population.credit)
         demand = _build_demand(scenario, timing, exposure, population)

@@ -1,3 +1,7 @@
+import logging
+import signal
+import sys
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
@@ -5,6 +9,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+Outcome = namedtuple("Outcome", "status out err")
 
 
 @pytest.fixture(scope="session")
@@ -14,3 +20,23 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real data files are not in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def aidos(monkeypatch, capsys, tmp_path):
+    """Run the command in this process, in an empty folder. Gives its status, output and error text."""
+    from sim.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    log = logging.getLogger("sim")
+    monkeypatch.setattr(log, "handlers", [])
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["aidos", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    yield call
+    log.setLevel(logging.NOTSET)

@@ -19,7 +19,7 @@ class AidosOptions(BuiltIn):
     """Traffic-aware decoding. Off means β_RK = γ_RK = 0."""
     beta_rk: float = Field(2.0, ge=0, le=100)
     """β_RK, the weight of backlog in decoding (ours)."""
-    gamma_rk: float = Field(1.0, ge=0, le=100)
+    gamma_rk: float = Field(0.7, ge=0, le=100)
     """γ_RK, the weight of the time since a cell was lit (ours)."""
 
     stp_pmd: bool = True

@@ -95,7 +95,7 @@ class _Flight:
         if len(moved):
             guides = choose_guides(self.archive, count, self.rng)
             starts = window_starts((count, 3, self.problem.slots), self.rng)
-            blends = self.rng.random(count) < msp.BLEND_PROBABILITY
+            blends = (self.rng.random(count) < msp.BLEND_PROBABILITY).tolist()
         decoders = [self.decoder] * count
         for particle in repaired:
             decoders[particle] = self.literal

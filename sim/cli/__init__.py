@@ -1,6 +1,7 @@
 """The `aidos` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
 import errno
+import io
 import logging
 import signal
 import sys
@@ -25,6 +26,8 @@ app.command()(coverage.coverage)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal may not have every character of a name
     log = logging.getLogger("sim")
     log.setLevel(logging.INFO)
     log.handlers = [NoticeHandler()]

@@ -24,7 +24,9 @@ _METRICS = (
 
 def run(
     scenario: ScenarioArgument,
-    scheduler: Annotated[str | None, typer.Option(metavar="NAME", help="Replaces the scenario's.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A scheduler's name, or path/to/file.py:Class.")
+    ] = None,
     seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Replaces the scenario's.")] = None,
     settings: SetOption = None,
     out: OutOption = None,
@@ -38,7 +40,7 @@ def run(
         changes = [*(settings or []), *([] if seed is None else [f"seed={seed}"])]
         loaded = load_scenario(scenario, changes, scheduler=scheduler)
 
-        from scheduler import registry
+        from sim.plugins import make_scheduler
         from sim.results.folder import check_destination, default_folder, staged_folder
         from sim.results.result import write_result
         from sim.runner import play
@@ -46,7 +48,7 @@ def run(
 
         if out:
             check_destination(out, force)
-        instance = registry.load(loaded.scheduler.name)(**loaded.scheduler.options)
+        instance = make_scheduler(loaded.scheduler)
     world = build_world(loaded, watch)
     with progress_bar(f"Playing {world.timing.slots:,} slots", world.timing.cycles) as advance:
         result = play(world, loaded, instance, watch, advance)

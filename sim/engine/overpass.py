@@ -20,7 +20,7 @@ Process = Generator[simpy.Event, None, None]
 
 
 class Overpass:
-    """Everything happens at the start of a cycle, in the order of `Phase`; the payload then plays the cycle."""
+    """Events fall at the start of a cycle, in the order of `Phase`. The payload then plays the cycle."""
 
     def __init__(self, world: World, scheduler: Scheduler, name: str, seed: int, watch: Stopwatch) -> None:
         self.world, self._watch = world, watch

@@ -45,7 +45,7 @@ class Planner:
         return Plan(satellites, np.where(local == IDLE, IDLE, cells[local]).astype(np.int32))
 
     def _ask(self, problem: Problem, where: str) -> np.ndarray:
-        # The scheduler gets its own copy, so that nothing it does can change what its plan is checked against.
+        # A copy, so that nothing the scheduler does can change what its plan is checked against.
         handed = replace(problem)
         started_s = time.perf_counter()
         try:

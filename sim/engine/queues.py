@@ -41,7 +41,7 @@ class Queues(NamedTuple):
 
     @property
     def queued(self) -> np.ndarray:
-        """The same as `backlog`, but counted in the queues themselves, so that the totals check each other."""
+        """The same as `backlog`, but counted in the queues themselves, as a check on the totals."""
         return self.realtime.sum(axis=1) + self.best_effort
 
     def abandon(self, cells: np.ndarray) -> None:

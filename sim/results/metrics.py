@@ -42,7 +42,7 @@ def run_metrics(overpass: Overpass) -> dict[str, float | None]:
         "rt_penalized_delay_ms": _ratio(delay_ms + expired * penalty_ms, on_time + expired),
         "jain_fairness": _ratio(served.sum() ** 2, len(served) * (served**2).sum()),
         "beam_utilization": _ratio(delivered, world.exposure.beam_slots * nominal),
-        "max_revisit_s": float(queues.longest_gap_slots[asking].max() * timing.slot_s) if offered else None,
+        "max_revisit_s": int(queues.longest_gap_slots[asking].max()) * slot_ms / 1000 if offered else None,
         "paper_f1": float(overpass.timeline.paper_f1.sum() / cycles) if offered else None,
         "paper_f2_s": _ratio(
             overpass.network.paper_wait_slots * timing.slot_s, queues.realtime_offered.sum()

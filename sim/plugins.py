@@ -1,0 +1,74 @@
+"""The scheduler for a run: registered, loaded from a user's file, or handed in as an object."""
+
+import importlib.util
+import inspect
+import sys
+from pathlib import Path
+
+from scheduler import registry
+from scheduler.builtin import BuiltIn
+from scheduler.problem import Scheduler
+from sim.errors import InputError, SchedulerError, describe_failure
+from sim.scenario import Scenario, override
+from sim.scenario.hints import did_you_mean
+from sim.scenario.schema import SchedulerChoice
+
+_INTERFACE = "A scheduler is a class with a method plan(self, problem, rng)."
+
+
+def label(name: str) -> str:
+    """A scheduler's name in results: a plug-in's loses its folder."""
+    return name if name in registry.names() else Path(name).name
+
+
+def make_scheduler(choice: SchedulerChoice) -> Scheduler:
+    kind = registry.load(choice.name) if choice.name in registry.names() else _class_in_file(choice.name)
+    if not callable(getattr(kind, "plan", None)):
+        raise InputError(f"Scheduler {label(choice.name)} has no plan method. {_INTERFACE}")
+    signature = inspect.signature(kind)
+    try:
+        signature.bind(**choice.options)
+    except TypeError as error:
+        raise InputError(
+            f"Scheduler {label(choice.name)}: {error}. Its options are: "
+            f"{', '.join(signature.parameters) or 'none'}. Give each as --set scheduler.OPTION=VALUE."
+        ) from None
+    try:
+        return kind(**choice.options)
+    except (Exception, SystemExit) as error:
+        raise SchedulerError(
+            f"Scheduler {label(choice.name)}, starting: {describe_failure(error)}"
+        ) from error
+
+
+def with_instance(scenario: Scenario, instance: Scheduler) -> Scenario:
+    """The scenario as the record of a run with this object as its scheduler."""
+    if isinstance(instance, type):
+        raise InputError(f"Pass a scheduler object, not its class: scheduler={instance.__name__}().")
+    if not callable(getattr(instance, "plan", None)):
+        raise InputError(f"A {type(instance).__name__} is not a scheduler. {_INTERFACE}")
+    if isinstance(instance, BuiltIn) and (name := registry.name_of(type(instance))):
+        return override(scenario, {"scheduler": {"name": name, **instance.model_dump(mode="json")}})
+    return scenario.model_copy(update={"scheduler": SchedulerChoice(name=type(instance).__name__)})
+
+
+def _class_in_file(name: str) -> type:
+    file, _, class_name = name.rpartition(":")
+    path = Path(file)
+    spec = importlib.util.spec_from_file_location(f"_aidos_plugin_{path.stem}", path)
+    if not path.is_file() or not spec or not spec.loader:
+        raise InputError(f"{path} does not exist. Name a plug-in as path/to/file.py:Class.")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # last, so that its neighbors cannot hide our packages
+    try:
+        spec.loader.exec_module(module)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{path} cannot be loaded: {describe_failure(error)}") from error
+    classes = [
+        key for key, value in vars(module).items() if isinstance(value, type) and hasattr(value, "plan")
+    ]
+    if not isinstance(getattr(module, class_name, None), type):
+        found = f"Its schedulers are: {', '.join(classes)}." if classes else _INTERFACE
+        raise InputError(f"{path} has no class {class_name}.{did_you_mean(class_name, classes)} {found}")
+    return getattr(module, class_name)

@@ -1,0 +1,152 @@
+import numpy as np
+import pytest
+from scipy.stats import spearmanr
+
+import sim
+from scheduler import Evaluator, plan_from_priorities
+from scheduler.greedy import Greedy
+from scheduler.problem import idle_plan
+from tests.samples import small_scenario
+
+
+class Scripted:
+    """Answers with a function of the problem, and keeps the problems."""
+
+    def __init__(self, answer=lambda problem: Greedy().plan(problem, None)):
+        self.answer, self.problems = answer, []
+
+    def plan(self, problem, rng):
+        self.problems.append(problem)
+        return self.answer(problem)
+
+
+def moving(**changes):
+    defaults = {"time__duration_s": 60, "area": None, "coverage__h3_resolution": 4, "planning__every_s": 6}
+    return small_scenario("beijing", **defaults | changes)
+
+
+def assert_packets_add_up(result):
+    fates = ["delivered", "expired", "overflowed", "abandoned", "queued"]
+    assert result.packets["offered"] == sum(result.packets[fate] for fate in fates)
+    assert (result.cells.offered_packets == sum(result.cells[f"{fate}_packets"] for fate in fates)).all()
+    assert result.timeline.offered_packets.sum() == result.packets["offered"]
+    assert result.timeline.backlog_packets.iloc[-1] == result.packets["queued"]
+
+
+def test_a_cell_lit_every_tenth_slot_loses_half_its_realtime_packets_and_the_rest_wait_90_ms():
+    def every_tenth(problem):
+        plan = idle_plan(problem)
+        plan[9::10, 0, 0] = 0
+        return plan
+
+    scenario = small_scenario(area__cells=1, traffic__total_gbps=0.01, time__duration_s=120)
+    metrics = sim.run(scenario, Scripted(every_tenth)).metrics
+    assert metrics["rt_drop_fraction"] == pytest.approx(0.5, abs=0.01)
+    assert metrics["rt_delay_ms"] == pytest.approx(90, abs=1)
+    assert metrics["rt_penalized_delay_ms"] == pytest.approx((90 + 1500) / 2, rel=0.02)
+    assert metrics["served_fraction"] == pytest.approx(0.85, abs=0.005)
+    assert metrics["throughput_gbps"] == pytest.approx(0.0085, rel=0.015)
+    assert metrics["max_revisit_s"] == pytest.approx(0.3)
+    assert metrics["jain_fairness"] == pytest.approx(1)
+    assert metrics["beam_utilization"] == pytest.approx(8.5 / 1600, rel=0.015)
+    assert metrics["paper_f1"] == pytest.approx(1000 / 500, rel=0.02)
+    assert metrics["paper_f2_s"] == pytest.approx(0.9 * 1.5, rel=0.01)
+    assert metrics["paper_f3_gbit"] == pytest.approx(2 * 0.006)
+
+
+def test_a_moving_run_meets_every_fate_at_the_load_asked_for():
+    result = sim.run(moving(traffic__buffer_mbit=12))
+    assert_packets_add_up(result)
+    assert all(count > 0 for count in result.packets.values())
+    offered_gbps = result.packets["offered"] * 12_000 / 60 / 1e9
+    assert offered_gbps == pytest.approx(0.6 * result.timeline.capacity_gbps.mean(), rel=0.002)
+
+
+def test_plans_are_made_each_epoch_and_at_each_handover_and_know_their_life():
+    scheduler = Scripted()
+    result = sim.run(moving(), scheduler)
+    visible = result.satellites.groupby("time_s").satellite.apply(frozenset).tolist()
+    handovers = {cycle for cycle in range(1, 100) if visible[cycle] != visible[cycle - 1]}
+    starts = sorted(handovers | set(range(0, 100, 10)))
+    assert len(starts) > 10
+    assert (result.plans.start_slot.unique() / 20).tolist() == starts
+    assert [problem.cycles for problem in scheduler.problems] == np.diff([*starts, 100]).tolist()
+    assert [frozenset(problem.satellites) for problem in scheduler.problems] == [visible[i] for i in starts]
+
+
+def test_a_beam_carries_nothing_once_its_cell_leaves_coverage():
+    scheduler = Scripted()
+    result = sim.run(moving(time__duration_s=6, area={"cells": 300}, coverage__footprint_km=240), scheduler)
+    (problem,) = scheduler.problems
+    plan = scheduler.answer(problem)
+    shares = problem.covered_share[np.nonzero(plan >= 0)[1], plan[plan >= 0]]
+    assert shares.min() < 1
+    assert result.cells.lit_slots.sum() == pytest.approx(shares.sum() * 10)
+
+
+def test_the_planner_is_told_the_backlog_and_past_rates_only():
+    scheduler = Scripted()
+    result = sim.run(small_scenario(), scheduler)
+    first, second, third = scheduler.problems[:3]
+    assert first.arrival_pps.sum() == pytest.approx(0.6 * 8 * 500 / 0.03)
+    assert first.backlog_packets.sum() == 0
+    assert second.backlog_packets.sum() == result.timeline.backlog_packets[2]
+    assert third.arrival_pps.sum() * 1.8 == pytest.approx(result.timeline.offered_packets[3:6].sum())
+
+
+def test_every_scheduler_and_interval_meets_the_same_packets():
+    def offered(**changes):
+        return sim.run(moving(time__duration_s=12, **changes)).cells.offered_packets.tolist()
+
+    assert offered() == offered(scheduler="random", planning__every_s=0.6) != offered(seed=1)
+
+
+@pytest.mark.parametrize("area", [None, {"cells": 30}])
+def test_stretches_with_no_satellite(area):
+    result = sim.run(moving(observer__min_elevation_deg=68, area=area))
+    empty = result.timeline[result.timeline.satellites == 0]
+    assert 0 < len(empty) < 100
+    assert empty.delivered_packets.sum() == 0 < result.packets["delivered"]
+    assert (empty.offered_packets.sum() > 0) == (area is not None)
+    assert_packets_add_up(result)
+
+
+def test_a_run_with_no_satellite_at_all_has_undefined_metrics(tmp_path, caplog):
+    sim.run(moving(observer__lat_deg=85, scheduler="aidos")).save(tmp_path / "out")
+    result = sim.load_result(tmp_path / "out")
+    assert (result.summary["plans"], result.summary["cells"], result.packets["offered"]) == (0, 0, 0)
+    assert result.metrics["served_fraction"] is None
+    assert "No satellite" in caplog.text
+
+
+def test_the_last_cycle_may_be_partial():
+    result = sim.run(small_scenario(time__duration_s=1.5))
+    assert result.timeline.slots.tolist() == [20, 20, 10]
+    assert result.cells.lit_slots.sum() == 50 * 8
+    assert_packets_add_up(result)
+
+
+def test_an_illegal_plan_stops_the_run_with_the_scheduler_slot_and_rule():
+    with pytest.raises(sim.SchedulerError, match=r"Scheduler Scripted, plan 1 at 0 s: slot 0 breaks C1"):
+        sim.run(small_scenario(), Scripted(lambda problem: np.zeros(problem.plan_shape, int)))
+
+
+def test_the_evaluator_ranks_plans_as_the_engine_does():
+    scenario = small_scenario(time__duration_s=30, planning__every_s=30)
+    rng, estimated, counted = np.random.default_rng(0), [], []
+    for bias in np.linspace(0, 1.5, 20):
+
+        def answer(problem, bias=bias):
+            busy = np.sqrt(problem.arrival_pps / problem.arrival_pps.max())
+            plan = plan_from_priorities(problem, rng.random((20, 60)) + bias * busy)
+            estimated.append(Evaluator(problem).losses(plan))
+            return plan
+
+        result = sim.run(scenario, Scripted(answer))
+        metrics, fairness = result.metrics, result.cells.served_fraction.mean()
+        counted.append(
+            [1 - metrics["served_fraction"], metrics["rt_penalized_delay_ms"] / 1500, 1 - fairness]
+        )
+    np.testing.assert_allclose(estimated, counted, atol=0.02)
+    for ours, theirs in zip(np.transpose(estimated), np.transpose(counted), strict=True):
+        assert spearmanr(ours, theirs).statistic > 0.95

@@ -1,0 +1,31 @@
+"""The bundled scenarios at their real sizes."""
+
+import pytest
+
+import sim
+from sim.survey import survey_coverage
+
+
+def test_satellites_and_cells_at_the_bundled_start():
+    counts = survey_coverage(sim.load_scenario("beijing", {"time.duration_s": 0.6}), [50, 42, 38, 33]).counts
+    assert counts.satellites.tolist() == [2, 3, 5, 7]
+    assert counts.cells.tolist() == pytest.approx([1361, 2291, 4130, 5911], rel=0.02)
+    assert counts.capacity_gbps.tolist() == pytest.approx([19.2, 28.8, 48, 67.2])
+
+
+def test_the_full_overpass_on_kontur_data(shared_data):
+    population = shared_data / "population" / "kontur_20231101_world_r5.csv.gz"
+    result = sim.run(sim.load_scenario("beijing", {"traffic.population": population}), scheduler="greedy")
+    offered, *fates = result.packets.values()
+    assert (result.summary["slots"], result.summary["handovers"], sum(fates)) == (10_000, 13, offered)
+    assert (result.cells.offered_mbps > 200).sum() == 18
+    assert result.metrics["one_beam_ceiling"] == pytest.approx(0.85, abs=0.01)
+
+
+def test_aidos_against_the_baselines_on_paper_0():
+    scenario = sim.load_scenario("paper-0", {"time.duration_s": 30, "traffic.population": "geonames"})
+    aidos, greedy, random = (
+        sim.run(scenario, scheduler=name).metrics["served_fraction"] for name in ("aidos", "greedy", "random")
+    )
+    assert aidos >= 1.45 * random
+    assert aidos >= 0.97 * greedy
