@@ -16,6 +16,12 @@ from scheduler import Problem
 from scheduler.greedy import Greedy
 
 POPULATION = os.environ.get("AIDOS_BENCHMARK_POPULATION", "geonames")
+# A child's peak starts at its parent's size, so a small process stands between us and the one measured.
+_PEAK_OF_CHILD = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 class Row(NamedTuple):
@@ -56,15 +62,11 @@ def typical_problem(name: str) -> Problem:
 
 def peak_gb(arguments: Sequence[str], environment: dict[str, str] | None = None) -> float:
     """Run `aidos` in a process of its own, and return its peak resident memory."""
-    command = [sys.executable, "-m", "sim.cli", *arguments]
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | (environment or {}))
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = status
-        if status:
-            log.seek(0)
-            raise RuntimeError(f"aidos {' '.join(arguments)} failed:\n{log.read()}")
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    command = [sys.executable, "-c", _PEAK_OF_CHILD, sys.executable, "-m", "sim.cli", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | (environment or {}))
+    if done.returncode:
+        raise RuntimeError(f"aidos {' '.join(arguments)} failed:\n{done.stderr}")
+    return int(done.stdout.split()[-1]) * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def run_alone(

@@ -26,32 +26,40 @@ def plan_from_priorities(problem: Problem, priorities: ArrayLike) -> np.ndarray:
 
 
 def reach_of(problem: Problem) -> np.ndarray:
-    """Shape (cells, satellites): whether the satellite can serve the cell."""
-    return np.ascontiguousarray((problem.rate_bps > 0).T)
+    """Shape (satellites, cells): whether the satellite can serve the cell."""
+    return problem.rate_bps > 0
 
 
 @kernel
 def fill_slot(order: np.ndarray, reach: np.ndarray, lit: np.ndarray) -> None:
     """Fill one slot, shape (satellites, beams), with cells taken from `order`."""
     lit[:] = IDLE
-    used = np.zeros(len(lit), np.int32)
-    free = lit.size
-    for cell in order:
-        if free == 0:
-            break
-        satellite = freest_satellite(reach, cell, used, lit.shape[1])
-        if satellite >= 0:
-            lit[satellite, used[satellite]] = cell
-            used[satellite] += 1
-            free -= 1
+    deal(order, reach, lit, np.zeros(len(lit), np.int32))
 
 
 @shared_kernel
-def freest_satellite(reach: np.ndarray, cell: int, used: np.ndarray, beams: int) -> int:
-    """The first of the covering satellites with the fewest beams in use, or -1 if all are full."""
-    best, fewest = -1, beams
-    for satellite in range(len(used)):
-        count = used[satellite] if reach[cell, satellite] else beams
-        if count < fewest:
-            best, fewest = satellite, count
-    return best
+def deal(order: np.ndarray, reach: np.ndarray, lit: np.ndarray, used: np.ndarray) -> int:
+    """Go on filling a slot in which each satellite has `used` beams. Returns how many are left free."""
+    satellites, beams = lit.shape
+    free = satellites * beams - used.sum()
+    # `turn` is the first of the freest satellites, which have `level` beams in use. It mostly gets the cell.
+    turn = level = 0
+    for cell in order:
+        if free == 0:
+            break
+        while used[np.uint64(turn)] > level:
+            turn += 1
+            if turn == satellites:
+                turn, level = 0, level + 1
+        best, fewest = turn, level
+        if not reach[np.uint64(turn), cell]:
+            fewest = beams
+            for satellite in range(satellites):
+                count = used[satellite] if reach[satellite, cell] else beams
+                if count < fewest:
+                    best, fewest = satellite, count
+        if fewest < beams:
+            lit[np.uint64(best), np.uint64(fewest)] = cell
+            used[np.uint64(best)] = fewest + 1
+            free -= 1
+    return free

@@ -29,7 +29,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def shared_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """A function that is compiled into kernels in other files."""
-    return numba.njit(function, nogil=True, error_model="numpy", inline="always")
+    return numba.njit(function, nogil=True, error_model="numpy")
 
 
 @cache

@@ -74,34 +74,34 @@ def _queue_losses(plans: np.ndarray, load: Load) -> np.ndarray:
     cells, deadline = len(load.arrivals), load.deadline_slots
     losses = np.zeros((count, 3))
     capacity, on_time, best_share = np.empty(cells), np.empty(cells), np.empty(cells)
-    last_visit = np.empty(cells, np.int64)
+    last_visit, urgent = np.empty(cells, np.int32), load.realtime_share * load.arrivals
     for index in range(count):
         plan = plans[index]
         capacity[:], on_time[:], best_share[:] = 0.0, 0.0, 0.0
         # The plan loops, so a cell's first visit follows its last one in the cycle before.
         for slot in range(slots):
-            for cell in plan[slot].ravel():
-                if cell != IDLE:
-                    last_visit[cell] = slot - slots
+            for satellite in range(satellites):
+                for beam in range(beams):
+                    if plan[slot, satellite, beam] != IDLE:
+                        last_visit[np.uint32(plan[slot, satellite, beam])] = slot - slots
 
         waited = 0.0
         for slot in range(slots):
             for satellite in range(satellites):
+                lit, shares = plan[slot, satellite], load.covered_share[satellite]
+                carried = load.packets_per_visit[satellite]
                 for beam in range(beams):
-                    cell = plan[slot, satellite, beam]
-                    if cell == IDLE:
+                    if lit[beam] == IDLE:
                         continue
-                    share, packets = (
-                        load.covered_share[satellite, cell],
-                        load.packets_per_visit[satellite, cell],
-                    )
-                    fresh_slots = min(slot - last_visit[cell], deadline)
-                    sent = share * min(load.realtime_share * load.arrivals[cell] * fresh_slots, packets)
-                    last_visit[cell] = slot
-                    on_time[cell] += sent
+                    at = np.uint32(lit[beam])  # unsigned, which spares a check for negative indices
+                    share, packets = shares[at], carried[at]
+                    fresh_slots = min(slot - last_visit[at], deadline)
+                    sent = share * min(urgent[at] * fresh_slots, packets)
+                    last_visit[at] = slot
+                    on_time[at] += sent
                     waited += sent * (fresh_slots + 1) / 2
-                    capacity[cell] += share * packets
-                    best_share[cell] = max(best_share[cell], share)
+                    capacity[at] += share * packets
+                    best_share[at] = max(best_share[at], share)
 
         demand = served = realtime = sent = fairness = asking = 0.0
         for cell in range(cells):

@@ -1,4 +1,4 @@
-"""Beam hopping in satellite mega-constellations. These names are the public API; the submodules are internal."""
+"""Beam hopping in satellite mega-constellations. These names are public; the submodules are internal."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

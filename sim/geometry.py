@@ -94,9 +94,9 @@ def build_geometry(scenario: Scenario, constellation: Constellation, area: np.nd
 def _check_size(positions: int, cells: float) -> None:
     if cells > MAX_CELLS_IN_REACH:
         raise InputError(
-            f"coverage: the satellites reach about {cells:,.0f} cells, and the limit is {MAX_CELLS_IN_REACH:,}. "
-            "Set an area, lower coverage.h3_resolution or coverage.footprint_km, or raise "
-            "observer.min_elevation_deg."
+            f"coverage: the satellites reach about {cells:,.0f} cells, and the limit is "
+            f"{MAX_CELLS_IN_REACH:,}. Set an area, lower coverage.h3_resolution or coverage.footprint_km, "
+            "or raise observer.min_elevation_deg."
         )
     if positions * cells > MAX_COVERAGE_PAIRS:
         raise InputError(

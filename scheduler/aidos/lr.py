@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from scheduler.compiled import kernel
 from scheduler.objectives import THROUGHPUT, Evaluator
+from scheduler.problem import IDLE
 
 
 def inject(
@@ -13,18 +15,23 @@ def inject(
     A cell must be covered by the column's satellite and dark in that slot (C1). Where none is left, the
     beam stays as it was.
     """
-    slots, satellites, beams = plan.shape
+    _, satellites, beams = plan.shape
     for column in rng.choice(satellites * beams, min(columns, satellites * beams), replace=False):
         satellite, beam = divmod(int(column), beams)
-        unused = reach[:, satellite].copy()
-        for slot in range(slots):
-            # The spare last entry takes the idle beams' index of -1.
-            allowed = np.append(unused, False)
-            allowed[plan[slot]] = False
-            choices = hotspots[allowed[hotspots]]
-            if len(choices):
-                plan[slot, satellite, beam] = choices[0]
-                unused[choices[0]] = False
+        _overwrite_column(plan, satellite, beam, hotspots[reach[satellite, hotspots]], reach.shape[1])
+
+
+@kernel
+def _overwrite_column(plan: np.ndarray, satellite: int, beam: int, hotspots: np.ndarray, cells: int) -> None:
+    unused, lit_in = np.ones(cells, np.bool_), np.full(cells, -1)
+    for slot in range(len(plan)):
+        for cell in plan[slot].ravel():
+            if cell != IDLE:
+                lit_in[cell] = slot
+        for cell in hotspots:
+            if unused[cell] and lit_in[cell] != slot:
+                plan[slot, satellite, beam], unused[cell] = cell, False
+                break
 
 
 def swap_slots(plan: np.ndarray, window_slots: int, evaluator: Evaluator, rng: np.random.Generator) -> int:

@@ -20,14 +20,17 @@ class StepSizes:
     def __init__(self, particles: int, coarse: float, fine: float, window: int) -> None:
         self.sigma = np.where(np.arange(particles) < math.ceil(_COARSE_SHARE * particles), coarse, fine)
         self._bounds = _FLOOR_OF_FINE * min(coarse, fine), max(coarse, fine)
-        self._successes: deque[np.ndarray] = deque(maxlen=window)
+        self._window = window
+        self._recent: deque[np.ndarray] = deque()
+        self._successes = np.zeros(particles)
 
     def adapt(self, improved: np.ndarray) -> None:
         """Note which particles bettered their personal best, and adjust to the rate in the window."""
-        success = np.zeros(len(self.sigma))
-        success[improved] = 1
-        self._successes.append(success)
-        rate = np.mean(self._successes, axis=0)
+        self._recent.append(improved)
+        self._successes[improved] += 1
+        if len(self._recent) > self._window:
+            self._successes[self._recent.popleft()] -= 1
+        rate = self._successes / len(self._recent)
         self.sigma = np.clip(self.sigma * _SHRINK ** np.sign(_TARGET_SUCCESS - rate), *self._bounds)
 
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scheduler.assign import freest_satellite, reach_of
-from scheduler.compiled import kernel
+from scheduler.aidos.decode import decode_keys
+from scheduler.assign import reach_of
 from scheduler.objectives import Load
 from scheduler.problem import IDLE, Problem
 
 _DARK_KEY = 0.8
-_EPSILON = 1e-6
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Decoder:
 
     def decode(self, keys: np.ndarray, plan: np.ndarray) -> None:
         """Fill `plan` from float32 keys in [0, 1]."""
-        _decode(keys, self.backlog_term, self.gap_weight, self.first_gap, self.reach, plan)
+        decode_keys(keys, self.backlog_term, self.gap_weight, self.first_gap, self.reach, plan)
 
 
 def backlog_weights(problem: Problem) -> np.ndarray:
@@ -51,71 +50,12 @@ def encode(plan: np.ndarray, cells: int, rng: np.random.Generator) -> np.ndarray
     Ranks run across the satellites before the beams, as the decoder deals them, so each cell also
     returns to its own satellite.
     """
-    keys = _DARK_KEY + (1 - _DARK_KEY) * rng.random((len(plan), cells), np.float32)
-    for row, lit in zip(keys, plan, strict=True):
-        order = lit.T[lit.T != IDLE]
-        row[order] = np.arange(1, len(order) + 1) * min(1 / cells, _DARK_KEY / (len(order) + 1))
+    keys = rng.random((len(plan), cells), np.float32)
+    keys *= 1 - _DARK_KEY
+    keys += _DARK_KEY
+    order = plan.transpose(0, 2, 1).reshape(len(plan), -1)
+    lit = order != IDLE
+    keys[np.nonzero(lit)[0], order[lit]] = lit.cumsum(axis=1)[lit] * min(
+        1 / cells, _DARK_KEY / (lit.shape[1] + 1)
+    )
     return keys
-
-
-@kernel
-def _decode(
-    keys: np.ndarray,
-    backlog_term: np.ndarray,
-    gap_weight: float,
-    first_gap: np.ndarray,
-    reach: np.ndarray,
-    plan: np.ndarray,
-) -> None:
-    """Only the head of the order is needed, so cells are chained into buckets and sorted on demand."""
-    slots, satellites, beams = plan.shape
-    cells = len(first_gap)
-    buckets = 2 * cells
-    lowest = np.float32(-backlog_term.max() - gap_weight)
-    per_score = np.float32(buckets / (1 - lowest))
-    gap = first_gap.copy()
-    score, bucket = np.empty(cells, np.float32), np.empty(cells, np.uint32)
-    head, after = np.empty(buckets, np.int32), np.empty(cells, np.int32)
-    order, used = np.empty(cells, np.int32), np.empty(satellites, np.int32)
-    plan[:] = IDLE
-
-    for slot in range(slots):
-        least, most = gap[0], gap[0]
-        for cell in range(cells):
-            least, most = min(least, gap[cell]), max(most, gap[cell])
-        per_gap = np.float32(gap_weight / (most - least + _EPSILON))
-        row = keys[slot]
-        for cell in range(cells):
-            value = row[cell] - backlog_term[cell] - per_gap * np.float32(np.int32(gap[cell] - least))
-            score[cell] = value
-            bucket[cell] = max(
-                np.int32(0), min(np.int32((value - lowest) * per_score), np.int32(buckets - 1))
-            )
-            gap[cell] += 1
-        head[:] = -1
-        for cell in range(cells - 1, -1, -1):
-            after[cell] = head[bucket[cell]]
-            head[bucket[cell]] = cell
-
-        used[:] = 0
-        free = satellites * beams
-        for index in range(buckets):
-            cell, size = head[index], 0
-            while cell >= 0:
-                place = size
-                while place > 0 and score[order[place - 1]] > score[cell]:
-                    order[place] = order[place - 1]
-                    place -= 1
-                order[place] = cell
-                size += 1
-                cell = after[cell]
-            for place in range(size):
-                cell = order[place]
-                satellite = freest_satellite(reach, cell, used, beams)
-                if satellite >= 0:
-                    plan[slot, satellite, used[satellite]] = cell
-                    used[satellite] += 1
-                    gap[cell] = 0
-                    free -= 1
-            if free == 0:
-                break

@@ -47,7 +47,8 @@ def test_counts_match_a_packet_by_packet_queue(seed, deadline, buffer, leave_bef
         queues.abandon(cells)
         advance(queues, cells, arrivals[:, :, first:end].copy(), capacity[:, first:end].copy(), first, buffer)
 
-    names = "offered delivered expired overflowed abandoned queued backlog realtime_delivered realtime_delay_slots"
+    names = "offered delivered expired overflowed abandoned queued backlog"
+    names += " realtime_delivered realtime_delay_slots"
     for row, cell in enumerate(cells):
         expected = packet_by_packet(arrivals[:, row], capacity[row], deadline, buffer, leave_before)
         assert Counter({name: getattr(queues, name)[cell] for name in names.split()}) == expected
