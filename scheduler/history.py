@@ -1,7 +1,7 @@
 """What a search records about itself."""
 
-import time
 from dataclasses import dataclass, field
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ class Generation(NamedTuple):
 class History:
     archive: Archive
     generations: list[Generation] = field(default_factory=list)
-    started_s: float = field(default_factory=time.perf_counter)
+    started_s: float = field(default_factory=lambda: perf_counter())
 
     def record(self, evaluations: int) -> None:
         """Close a generation that made this many evaluations."""
@@ -38,7 +38,7 @@ class History:
             Generation(
                 len(self.generations) + 1,
                 before + evaluations,
-                time.perf_counter() - self.started_s,
+                perf_counter() - self.started_s,
                 hypervolume(losses),
                 *losses[self.archive.pick].tolist(),
             )

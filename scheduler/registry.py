@@ -7,6 +7,9 @@ from importlib.metadata import entry_points
 
 _BUILT_IN = {
     "aidos": "scheduler.aidos.search:Aidos",
+    "flow": "scheduler.flow.scheduler:Flow",
+    "moga": "scheduler.moga:Moga",
+    "annealing": "scheduler.annealing:Annealing",
     "greedy": "scheduler.greedy:Greedy",
     "greedy-static": "scheduler.greedy:GreedyStatic",
     "round-robin": "scheduler.round_robin:RoundRobin",

@@ -1,5 +1,6 @@
 """The frame that all searching schedulers share: one budget, one stopping rule and one final pick."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterator
 
@@ -22,6 +23,8 @@ class Search(BuiltIn):
     """Generations, the first one included."""
     early_stop: bool = False
     """Stop once the running mean of the hypervolume has stayed within 1% for 20 generations."""
+    time_budget_s: float | None = Field(None, gt=0)
+    """Also stop after the generation that uses up this much wall time, and return the best plan so far."""
     objectives: Objectives = "queue"
     """`queue`, or `paper` for F1 to F3 as printed."""
     archive_size: int = Field(20, ge=1, le=1000)
@@ -39,16 +42,23 @@ class Search(BuiltIn):
         if not problem.rate_bps.any():
             return idle_plan(problem)
         history = self._history = History(Archive(self.archive_size))
-        for evaluations in self._generations(problem, rng, history.archive):
+        for evaluations in self._generations(problem, rng, history):
             history.record(evaluations)
-            if len(history.generations) == self.iterations or (self.early_stop and history.has_settled()):
+            if self._spent(history) >= 1 or (self.early_stop and history.has_settled()):
                 break
         return history.archive.members[history.archive.pick].plan
 
     def warm_up(self, problem: Problem) -> None:
-        brief = self.model_copy(update={"iterations": min(self.iterations, _WARM_UP_GENERATIONS)})
+        brief = self.model_copy(
+            update={"iterations": min(self.iterations, _WARM_UP_GENERATIONS), "time_budget_s": None}
+        )
         BuiltIn.warm_up(brief, problem)
 
+    def _spent(self, history: History) -> float:
+        """The share of the budget that is used up."""
+        last = history.generations[-1]
+        return max(last.generation / self.iterations, last.elapsed_s / (self.time_budget_s or math.inf))
+
     @abstractmethod
-    def _generations(self, problem: Problem, rng: np.random.Generator, archive: Archive) -> Iterator[int]:
-        """Add to the archive without end, yielding the number of evaluations after each generation."""
+    def _generations(self, problem: Problem, rng: np.random.Generator, history: History) -> Iterator[int]:
+        """Add to the history's archive without end, yielding each generation's number of evaluations."""

@@ -11,6 +11,7 @@ from scheduler.aidos.noise import Noise, window_starts
 from scheduler.aidos.options import AidosOptions
 from scheduler.aidos.swarm import Swarm, choose_guides, fly
 from scheduler.compiled import in_parallel
+from scheduler.history import History
 from scheduler.objectives import THROUGHPUT, Evaluator, Load
 from scheduler.pareto import Archive, best_first
 from scheduler.problem import Problem
@@ -26,7 +27,7 @@ class Aidos(AidosOptions, Search):
 
     _predictor: stp_pmd.Predictor | None = None
 
-    def _generations(self, problem: Problem, rng: np.random.Generator, archive: Archive) -> Iterator[int]:
+    def _generations(self, problem: Problem, rng: np.random.Generator, history: History) -> Iterator[int]:
         self._predictor = self._predictor or stp_pmd.Predictor(self.smoothing, self.trend)
         offset = stp_pmd.offsets(
             problem.backlog_packets,
@@ -34,7 +35,7 @@ class Aidos(AidosOptions, Search):
             self.backlog_weight,
             self.prediction_weight,
         )
-        return _Flight(self, problem, rng, archive, offset).generations()
+        return _Flight(self, problem, rng, history.archive, offset).generations()
 
 
 class _Flight:

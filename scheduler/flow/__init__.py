@@ -1,0 +1,1 @@
+"""Our own scheduler: visit counts from a min-cost flow, then even spacing."""

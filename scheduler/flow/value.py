@@ -1,0 +1,63 @@
+"""What each further visit is worth to a cell, if its visits are evenly spaced."""
+
+import numpy as np
+
+from scheduler.compiled import kernel
+from scheduler.objectives import PENALTY_DEADLINES, Load
+
+
+@kernel
+def visit_values(
+    load: Load, packets: np.ndarray, share: np.ndarray, slots: int, weights: np.ndarray
+) -> np.ndarray:
+    """Shape (cells, slots + 1): the fall in the evaluator's weighted losses from 0, 1, 2… visits.
+
+    `packets` and `share` are those of each cell's best satellite.
+    """
+    cells, deadline = len(packets), load.deadline_slots
+    wanted = load.arrivals * slots + load.backlog
+    realtime = load.realtime_share * load.arrivals.sum() * slots
+    per_served, per_on_time = weights[0] / wanted.sum(), weights[1] / realtime if realtime > 0 else 0.0
+    per_fraction = weights[2] / np.count_nonzero(wanted)
+    values = np.zeros((cells, slots + 1))
+    for visits in range(1, slots + 1):
+        gap, longer = divmod(slots, visits)
+        for cell in range(cells):
+            if wanted[cell] <= 0:
+                continue
+            on_time = waited = 0.0
+            for length, count in ((gap, visits - longer), (gap + 1, longer)):
+                fresh_slots = min(length, deadline)
+                urgent = load.realtime_share * load.arrivals[cell] * fresh_slots
+                sent = count * share[cell] * min(urgent, packets[cell])
+                on_time += sent
+                waited += sent * (fresh_slots + 1) / 2
+            patient = (1 - load.realtime_share) * load.arrivals[cell] * slots * share[cell] + load.backlog[
+                cell
+            ]
+            served = min(visits * packets[cell] * share[cell], on_time + patient)
+            values[cell, visits] = served * (per_served + per_fraction / wanted[cell]) + per_on_time * (
+                on_time - waited / (PENALTY_DEADLINES * deadline)
+            )
+    return values
+
+
+@kernel
+def concave_gains(values: np.ndarray) -> np.ndarray:
+    """Shape (cells, slots): the slopes of each row's concave envelope, which never rise."""
+    cells, slots = values.shape[0], values.shape[1] - 1
+    gains, corners = np.empty((cells, slots)), np.empty(slots + 1, np.int64)
+    for cell in range(cells):
+        row, size = values[cell], 0
+        for point in range(slots + 1):
+            while size >= 2:
+                left, middle = corners[size - 2], corners[size - 1]
+                if (row[middle] - row[left]) * (point - left) > (row[point] - row[left]) * (middle - left):
+                    break
+                size -= 1
+            corners[size] = point
+            size += 1
+        for index in range(1, size):
+            left, right = corners[index - 1], corners[index]
+            gains[cell, left:right] = (row[right] - row[left]) / (right - left)
+    return gains

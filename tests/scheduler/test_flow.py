@@ -1,0 +1,110 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from scheduler import Evaluator, check_plan
+from scheduler.flow.counts import count_visits
+from scheduler.flow.scheduler import Flow
+from scheduler.flow.spacing import space_visits
+from scheduler.flow.value import concave_gains, visit_values
+from scheduler.objectives import Load
+from scheduler.problem import idle_plan
+from tests.samples import make_problem, problems, seeds
+
+WEIGHTS = np.array([1, 1, 0.02])
+
+
+def values_of(problem):
+    cells = len(problem.cells)
+    return visit_values(Load.of(problem), np.full(cells, 500.0), np.ones(cells), problem.slots, WEIGHTS)
+
+
+def exact_optimum(problem):
+    """A MILP that picks any set of slots for each cell, and a satellite for each visit."""
+    slots, satellites, beams = problem.plan_shape
+    cells, evaluator = len(problem.cells), Evaluator(problem)
+    dark = evaluator.losses(idle_plan(problem)) @ WEIGHTS
+    gains, uses = [], []
+    for cell in range(cells):
+        for owners in itertools.product([None, *np.flatnonzero(problem.rate_bps[:, cell])], repeat=slots):
+            plan = idle_plan(problem)
+            for slot, owner in enumerate(owners):
+                if owner is not None:
+                    plan[slot, owner, 0] = cell
+            gains.append(dark - evaluator.losses(plan) @ WEIGHTS)
+            uses.append([*(np.arange(cells) == cell), *(plan[:, :, 0] >= 0).ravel()])
+    limits = LinearConstraint(np.transpose(uses), ub=[1] * cells + [beams] * (slots * satellites))
+    solved = milp(
+        -np.array(gains), constraints=limits, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0}
+    )
+    return dark, -solved.fun
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("deadline_slots", "share_of_optimum"), [(1, 1 - 1e-5), (2, 0.97)])
+def test_flow_against_the_exact_optimum_under_partial_coverage(seed, deadline_slots, share_of_optimum):
+    """With a one-slot deadline spacing plays no part, so the flow must be exact."""
+    problem = make_problem(
+        seed, cells=10, satellites=3, beams=2, slots=4, coverage=0.45, deadline_slots=deadline_slots
+    )
+    dark, best = exact_optimum(problem)
+    gain = dark - Evaluator(problem).losses(check_plan(Flow().plan(problem, None), problem)) @ WEIGHTS
+    assert share_of_optimum * best <= gain <= best + 1e-7
+
+
+@given(seeds)
+def test_values_are_the_evaluators_for_even_spacing(seed):
+    problem = make_problem(seed, cells=4, load=0.4)
+    evaluator, values = Evaluator(problem), values_of(problem)
+    for cell, visits in itertools.product(range(4), range(1, 9)):
+        plan = idle_plan(problem)
+        plan[np.arange(visits) * 8 // visits, 0, 0] = cell
+        gain = (evaluator.losses(idle_plan(problem)) - evaluator.losses(plan)) @ WEIGHTS
+        assert values[cell, visits] == pytest.approx(gain)
+
+
+@given(seeds)
+def test_gains_follow_the_concave_envelope(seed):
+    row = np.concatenate([[0], np.random.default_rng(seed).random(8).cumsum()])
+    chords = [
+        max(np.interp(x, [a, b], row[[a, b]]) for a in range(x) for b in range(x, 9)) for x in range(1, 9)
+    ]
+    np.testing.assert_allclose(concave_gains(row[None])[0].cumsum(), chords)
+
+
+@given(problems, seeds)
+def test_spacing_places_every_visit_in_any_order(problem, seed):
+    rng, cells = np.random.default_rng(seed), len(problem.cells)
+    gains = -np.sort(-(rng.random((cells, problem.slots)) ** 3), axis=1)
+    counts = count_visits(gains, problem.covered_share, np.ones(cells, bool), problem.beams)
+    plan = idle_plan(problem)
+    space_visits(counts, rng.permutation(np.flatnonzero(counts.visits)), plan)
+    np.testing.assert_array_equal(
+        np.bincount(plan[check_plan(plan, problem) >= 0], minlength=cells), counts.visits
+    )
+    np.testing.assert_array_equal((plan >= 0).sum(axis=(0, 2)), counts.quota.sum(axis=0))
+
+
+def test_visits_are_evenly_spaced():
+    plan = Flow().plan(make_problem(cells=200, beams=8, slots=20, deadline_slots=5), None)
+    for cell in np.unique(plan):
+        slots = np.nonzero(plan == cell)[0]
+        assert np.ptp(np.diff(slots, append=slots[0] + 20)) <= 1
+
+
+def test_each_weight_favors_its_own_objective():
+    problem, names = (
+        make_problem(cells=100, load=1.5),
+        ("throughput_weight", "delay_weight", "fairness_weight"),
+    )
+    plans = [Flow(**dict(zip(names, weights, strict=True))).plan(problem, None) for weights in np.eye(3)]
+    assert Evaluator(problem).losses(np.array(plans)).argmin(axis=0).tolist() == [0, 1, 2]
+
+
+def test_a_cell_goes_to_the_satellite_that_will_stay():
+    share = np.array([[1, 0.2], [0.2, 1]])
+    plan = Flow().plan(make_problem(cells=2, beams=1, covered_share=share), None)
+    assert (plan[:, :, 0] == [0, 1]).all()
