@@ -20,3 +20,4 @@ def measure() -> Iterator[Row]:
         problem = typical_problem(name)
         yardstick_s = swarm_s(len(problem.cells))
         yield faster(f"`aidos` plan, 50 generations, `{name}`", plan_s("aidos", problem), yardstick_s, 4)
+        yield faster(f"`flow` plan, `{name}`", plan_s("flow", problem), yardstick_s, 30)

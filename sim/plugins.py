@@ -21,10 +21,15 @@ def label(name: str) -> str:
     return name if name in registry.names() else Path(name).name
 
 
-def make_scheduler(choice: SchedulerChoice) -> Scheduler:
-    kind = registry.load(choice.name) if choice.name in registry.names() else _class_in_file(choice.name)
+def scheduler_class(name: str) -> type:
+    kind = registry.load(name) if name in registry.names() else _class_in_file(name)
     if not callable(getattr(kind, "plan", None)):
-        raise InputError(f"Scheduler {label(choice.name)} has no plan method. {_INTERFACE}")
+        raise InputError(f"Scheduler {label(name)} has no plan method. {_INTERFACE}")
+    return kind
+
+
+def make_scheduler(choice: SchedulerChoice) -> Scheduler:
+    kind = scheduler_class(choice.name)
     signature = inspect.signature(kind)
     try:
         signature.bind(**choice.options)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sim.constellation import build_constellation
 from sim.geometry import Geometry, build_geometry, fixed_area_cells
-from sim.results.stored import FORMAT_VERSION, package_versions, write_json, write_table
+from sim.results.stored import FORMAT_VERSION, package_versions, write_csv, write_json, write_table
 from sim.results.tables import cell_frame, cycle_times_s, satellites_table
 from sim.scenario import Scenario, dump_scenario, override
 from sim.scenario.timing import Timing
@@ -68,7 +68,7 @@ def _counts(scenario: Scenario, geometry: Geometry) -> pd.DataFrame:
 
 def write_survey(survey: Survey, folder: Path) -> None:
     (folder / "scenario.yaml").write_text(dump_scenario(survey.scenario), encoding="utf-8")
-    survey.counts.to_csv(folder / "coverage.csv", index=False)
+    write_csv(folder / "coverage.csv", survey.counts)
     survey.cells.to_parquet(folder / "cells.parquet", compression="zstd")
     write_table(folder / "satellites.parquet", survey.satellites)
     summary = {

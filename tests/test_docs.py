@@ -27,3 +27,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.+)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+def test_the_plug_in_page_shows_the_example_as_it_is():
+    code = (ROOT / "examples" / "fair_share.py").read_text().split("\n", 2)[2]
+    assert code in (ROOT / "docs" / "plugins.md").read_text()

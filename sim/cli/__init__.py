@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import typer
 
-from sim.cli import coverage, run
+from sim.cli import compare, coverage, run
 from sim.cli.terminal import NoticeHandler
 from sim.errors import InputError, SchedulerError
 
@@ -22,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run.run)
+app.command()(compare.compare)
 app.command()(coverage.coverage)
 
 

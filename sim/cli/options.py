@@ -19,3 +19,6 @@ OutOption = Annotated[
     typer.Option(metavar="DIR", help="Where the results go. Default: a new folder under results/."),
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace results that are already there.")]
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, max=1024, metavar="N", help="Runs at a time. Default: one a core.")
+]

@@ -1,7 +1,7 @@
 """Asking a scheduler for plans, and checking what comes back."""
 
-import time
 from dataclasses import replace
+from time import perf_counter
 
 import numpy as np
 
@@ -47,12 +47,12 @@ class Planner:
     def _ask(self, problem: Problem, where: str) -> np.ndarray:
         # A copy, so that nothing the scheduler does can change what its plan is checked against.
         handed = replace(problem)
-        started_s = time.perf_counter()
+        started_s = perf_counter()
         try:
             answer = self._scheduler.plan(handed, self._rng)
         except (Exception, SystemExit) as error:
             raise SchedulerError(f"{where}: {describe_failure(error)}") from error
-        self.times_s.append(time.perf_counter() - started_s)
+        self.times_s.append(perf_counter() - started_s)
         if isinstance(self._scheduler, Search):
             history = self._scheduler.history
             self.searches.append(

@@ -19,9 +19,14 @@ MANIFEST = ".aidos-files.json"
 """Lists what was written, so that replacing results never takes a user's own files with them."""
 
 
+def safe_name(text: str) -> str:
+    """Users' text as one plain part of a path."""
+    return re.sub(r"\W+", "-", text).strip("-")[:30] or "unnamed"
+
+
 def default_folder(*words: str) -> Path:
-    """A new folder under results/. Names from a scenario cannot steer it elsewhere."""
-    label = "-".join(re.sub(r"[^\w]+", "-", word).strip("-")[:40] or "unnamed" for word in words)
+    """A new folder under results/."""
+    label = "-".join(map(safe_name, words))
     first = Path("results", f"{label}-{datetime.now():%Y%m%d-%H%M%S}")
     numbered = (first.with_name(f"{first.name}-{number}") for number in itertools.count(2))
     return next(folder for folder in itertools.chain([first], numbered) if not folder.exists())

@@ -29,3 +29,14 @@ def test_aidos_against_the_baselines_on_paper_0():
     )
     assert aidos >= 1.45 * random
     assert aidos >= 0.97 * greedy
+
+
+@pytest.mark.parametrize("name", ["paper-0", "paper-3"])
+@pytest.mark.parametrize("load", [0.2, 0.6, 1.0])
+def test_flow_is_near_the_bound_and_quicker_to_deliver_than_greedy(name, load):
+    changes = {"time.duration_s": 30, "traffic.load": load, "traffic.population": "geonames"}
+    flow, greedy = (
+        sim.run(sim.load_scenario(name, changes), choice).metrics for choice in ("flow", "greedy")
+    )
+    assert 0.97 <= flow["served_fraction"] / flow["served_bound"] <= 1.001
+    assert flow["rt_penalized_delay_ms"] < greedy["rt_penalized_delay_ms"]

@@ -1,9 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy.stats import spearmanr
 
 import sim
-from scheduler import Evaluator, plan_from_priorities
+from scheduler import Evaluator, plan_from_priorities, registry
 from scheduler.greedy import Greedy
 from scheduler.problem import idle_plan
 from tests.samples import small_scenario
@@ -150,3 +152,42 @@ def test_the_evaluator_ranks_plans_as_the_engine_does():
     np.testing.assert_allclose(estimated, counted, atol=0.02)
     for ours, theirs in zip(np.transpose(estimated), np.transpose(counted), strict=True):
         assert spearmanr(ours, theirs).statistic > 0.95
+
+
+def test_a_delayed_plan_is_made_from_old_queues_and_coming_geometry():
+    scheduler = Scripted()
+    result = sim.run(moving(planning__delay_s=9, area={"cells": 100}), scheduler)
+    starts = (result.plans.start_slot.unique() // 20).tolist()
+    visible = result.satellites.groupby("time_s").satellite.apply(frozenset).tolist()
+    assert starts[0] == 0
+    assert set(np.diff(starts[1:])) == {15}  # the planner is never idle, and makes one plan at a time
+    assert [problem.cycles for problem in scheduler.problems] == np.diff([*starts, 100]).tolist()
+    for start, problem in zip(starts[1:], scheduler.problems[1:], strict=True):
+        assert frozenset(problem.satellites) == visible[start]
+        assert problem.backlog_packets.sum() == result.timeline.backlog_packets[start - 15 - 1]
+    assert_packets_add_up(result)
+
+
+def test_a_slow_planner_serves_less_while_satellites_move():
+    served = [sim.run(moving(planning__delay_s=delay_s)).metrics["served_fraction"] for delay_s in (0, 9, 68)]
+    assert served[0] > served[1] > served[2] > 0
+
+
+@pytest.mark.parametrize(("delay_s", "starts"), [(0.1, [0, 4, 7]), ("measured", [0, 5, 8])])
+def test_a_plan_takes_over_at_the_first_cycle_boundary_after_its_delay(monkeypatch, delay_s, starts):
+    clock = itertools.count(step=0.7)
+    monkeypatch.setattr("sim.engine.planner.perf_counter", lambda: next(clock))
+    result = sim.run(small_scenario(planning__delay_s=delay_s))
+    assert np.flatnonzero(result.timeline.new_plan).tolist() == starts
+
+
+@pytest.mark.parametrize("name", registry.names())
+@pytest.mark.parametrize("load", [0.1, 1.5])
+def test_no_scheduler_beats_the_bound(name, load):
+    for scenario in (small_scenario(traffic__load=load), moving(traffic__load=load, time__duration_s=12)):
+        metrics = sim.run(scenario, name).metrics
+        assert (
+            metrics["served_fraction"]
+            <= metrics["served_bound"] + 0.002
+            <= metrics["one_beam_ceiling"] + 0.002
+        )

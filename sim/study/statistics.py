@@ -1,0 +1,33 @@
+"""Means over seeds, with 95% intervals."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+_STATISTICS = ["metric", "runs", "mean", "ci95"]
+
+
+def means(runs: pd.DataFrame, by: Sequence[str], metrics: Sequence[str]) -> pd.DataFrame:
+    """A row per group and metric. `ci95` is the half-width of Student's interval, undefined for one run."""
+    long = runs.melt(list(by), list(metrics), "metric").astype({"value": float})
+    table = long.groupby([*by, "metric"], sort=False, dropna=False)["value"].agg(["count", "mean", "sem"])
+    table["ci95"] = table["sem"] * stdtrit(np.maximum(table["count"] - 1, 1), 0.975)
+    return table.rename(columns={"count": "runs"}).reset_index()[[*by, *_STATISTICS]]
+
+
+def paired_differences(runs: pd.DataFrame, metrics: Sequence[str]) -> pd.DataFrame:
+    """`scheduler` minus `versus`, seed by seed, which cancels the luck of the arrivals that both met."""
+    by_seed = {
+        name: own.set_index("seed")[list(metrics)].astype(float)
+        for name, own in runs.groupby("scheduler", sort=False)
+    }
+    pairs = [
+        (by_seed[first] - by_seed[second]).assign(scheduler=first, versus=second)
+        for first, second in itertools.permutations(by_seed, 2)
+    ]
+    if not pairs:
+        return pd.DataFrame(columns=["scheduler", "versus", *_STATISTICS])
+    return means(pd.concat(pairs), ["scheduler", "versus"], metrics)
