@@ -10,9 +10,9 @@ FORMAT_VERSION = 1
 
 # Keys of one section, of which exactly one has a value.
 RIVALS: dict[str, tuple[str, ...]] = {
-    "constellation": ("walker",),
-    "area": ("cells",),
-    "traffic": ("load", "total_gbps"),
+    "constellation": ("walker", "elements"),
+    "area": ("cells", "radius_km", "path"),
+    "traffic": ("load", "total_gbps", "trace"),
 }
 
 
@@ -24,7 +24,7 @@ class Section(BaseModel):
 
 class Time(Section):
     start: datetime = datetime(2026, 1, 1, 12, 38, 20, tzinfo=UTC)
-    """When the run begins. A time without an offset is UTC."""
+    """When the run begins; UTC if it has no offset. If left out with an element file, its median epoch."""
     duration_s: float = Field(default=300, gt=0)
     """Length of the run, rounded up to whole slots. The last cycle may be partial."""
     slot_ms: float = Field(default=30, gt=0)
@@ -37,9 +37,11 @@ class Time(Section):
 
 class Shell(Section):
     planes: int = Field(default=72, ge=1)
-    """Orbital planes, evenly spaced over 360 degrees."""
+    """Orbital planes, evenly spaced."""
     per_plane: int = Field(default=22, ge=1)
     """Satellites in each plane."""
+    pattern: Literal["delta", "star"] = "delta"
+    """A delta spreads the planes' nodes over 360 degrees, and a star over 180."""
     altitude_km: float = Field(default=550, gt=0)
     """Height of the circular orbits above the equatorial radius."""
     inclination_deg: float = Field(default=53, ge=0, le=180)
@@ -51,8 +53,18 @@ class Shell(Section):
 
 
 class Constellation(Section):
-    walker: tuple[Shell, ...] = (Shell(),)
-    """One or more Walker delta shells."""
+    walker: tuple[Shell, ...] | None = (Shell(),)
+    """One or more Walker shells. Replaces elements."""
+    elements: Path | None = None
+    """A TLE or OMM file. Replaces walker."""
+    include: tuple[str, ...] | str | None = None
+    """Keep only the file's objects whose names match one of these patterns, such as STARLINK-*."""
+    exclude: tuple[str, ...] | str | None = None
+    """Leave out the file's objects whose names match one of these patterns, such as *DEB*."""
+    min_altitude_km: float | None = Field(default=None, ge=0)
+    """Leave out the file's objects whose mean altitude is lower."""
+    max_altitude_km: float | None = Field(default=None, gt=0)
+    """Leave out the file's objects whose mean altitude is higher."""
 
 
 class Observer(Section):
@@ -76,6 +88,10 @@ class Coverage(Section):
 class Area(Section):
     cells: int | None = Field(default=None, ge=1)
     """Serve this many cells, the nearest to the observer."""
+    radius_km: float | None = Field(default=None, gt=0)
+    """Serve the cells whose centers are within this distance of the observer."""
+    path: Path | None = None
+    """Serve the cells whose centers are inside the polygons of a GeoJSON, GeoPackage or shapefile."""
 
 
 class Payload(Section):
@@ -90,17 +106,36 @@ class Radio(Section):
     """With fixed, every lit cell gets the full beam rate."""
 
 
+class Surge(Section):
+    lat_deg: float = Field(ge=-90, le=90)
+    """Latitude of its center."""
+    lon_deg: float = Field(ge=-180, le=180)
+    """Longitude of its center."""
+    radius_km: float = Field(gt=0)
+    """It affects the cell at its center, and those whose centers are within this distance."""
+    start_s: float = Field(default=0, ge=0)
+    """When it begins, from the start of the run."""
+    end_s: float | None = Field(default=None, gt=0)
+    """When it ends; null for the end of the run."""
+    factor: float = Field(ge=0, le=1e6)
+    """What those cells' demand is multiplied by."""
+
+
 class Traffic(Section):
-    population: Literal["auto", "geonames"] | Path = "auto"
-    """Where people live: the best data at hand, an estimate from GeoNames towns, or a file."""
+    population: Literal["auto", "kontur", "geonames"] | Path = "auto"
+    """Where people live: installed data if it covers the area, else an estimate from GeoNames; or a file."""
     weighting: Literal["zipf", "population", "uniform"] = "zipf"
     """How cells share the demand: by population rank, by population, or equally."""
     zipf_exponent: float = Field(default=0.8, ge=0)
     """With zipf weighting, a cell's weight is its rank to the minus this power."""
     load: float | None = Field(default=0.6, ge=0)
-    """Mean offered rate as a share of the visible satellites' mean capacity. Replaces total_gbps."""
+    """Mean offered rate as a share of the visible satellites' mean capacity."""
     total_gbps: float | None = Field(default=None, ge=0)
     """Mean offered rate in the service area. Replaces load."""
+    trace: Path | None = None
+    """A table of time_s, h3 and mbps that gives the demand itself. Replaces load and the weighting."""
+    surges: tuple[Surge, ...] = ()
+    """Local changes in demand for a while, on top of the load, total or trace."""
     realtime_share: float = Field(default=0.3, ge=0, le=1)
     """Share of packets that have a deadline."""
     deadline_ms: float = Field(default=150, gt=0)
