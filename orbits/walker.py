@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import Literal
 
 import numpy as np
 from sgp4.api import WGS72, Satrec
@@ -21,6 +22,8 @@ class WalkerShell:
     inclination_deg: float
     phasing: int
     epoch: datetime
+    pattern: Literal["delta", "star"] = "delta"
+    """A delta spreads its planes over 360° of node, and a star over 180°."""
 
 
 def walker_constellation(shells: Sequence[WalkerShell]) -> Constellation:
@@ -37,8 +40,9 @@ def _satellites(number: int, shell: WalkerShell) -> Iterator[tuple[str, Satrec]]
     epoch_days = (shell.epoch - _SGP4_DAY_ZERO) / timedelta(days=1)
     motion_rad_min = 60 * math.sqrt(EARTH_MU_KM3_S2 / (EARTH_RADIUS_KM + shell.altitude_km) ** 3)
     inclination_rad = math.radians(shell.inclination_deg)
+    spread_rad = math.pi if shell.pattern == "star" else math.tau
     for plane in range(shell.planes):
-        node_rad = math.tau * plane / shell.planes
+        node_rad = spread_rad * plane / shell.planes
         for place in range(shell.per_plane):
             anomaly_rad = math.tau * ((place + shell.phasing * plane / shell.planes) / shell.per_plane % 1)
             record = Satrec()
