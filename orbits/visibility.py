@@ -8,7 +8,7 @@ from sgp4.api import Satrec
 
 from orbits.constellation import Constellation
 from orbits.ground import Sites
-from orbits.propagation import positions_ecef_km
+from orbits.propagation import in_orbit, positions_ecef_km
 
 _SCREEN_EVERY_S = 60.0
 _ESCAPE_SPEED_KM_S = 11.2
@@ -41,7 +41,7 @@ def watch_sky(
     start: datetime,
     offsets_s: np.ndarray,
 ) -> Sky:
-    """Sample the sky at `offsets_s`, which must ascend."""
+    """Sample the sky at `offsets_s`, which must ascend. A satellite that decays is not seen again."""
     steps, satellites = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     positions_km, elevations_deg = [np.empty((0, 3))], [np.empty(0)]
     block_starts = np.flatnonzero(np.diff(offsets_s // _SCREEN_EVERY_S)) + 1
@@ -77,4 +77,5 @@ def _may_rise(
     elevation_deg, range_km = observer.look_at(position_km)
     to_cone_km = range_km * np.sin(np.radians(np.clip(min_elevation_deg - elevation_deg, 0, 90)))
     top_speed_km_s = _ESCAPE_SPEED_KM_S + _EARTH_SPIN_RAD_S * np.linalg.norm(position_km, axis=1)
-    return np.flatnonzero(to_cone_km <= top_speed_km_s * half_span_s)
+    near = np.flatnonzero(to_cone_km <= top_speed_km_s * half_span_s)
+    return near[[in_orbit(records[i], start, offsets_s[0] + half_span_s) for i in near]]

@@ -3,15 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Literal
 
 import numpy as np
 from sgp4.api import WGS72, Satrec
 
 from orbits.constellation import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, Constellation
-
-_SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
+from orbits.elements import SGP4_DAY_ZERO
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ def walker_constellation(shells: Sequence[WalkerShell]) -> Constellation:
 
 
 def _satellites(number: int, shell: WalkerShell) -> Iterator[tuple[str, Satrec]]:
-    epoch_days = (shell.epoch - _SGP4_DAY_ZERO) / timedelta(days=1)
+    epoch_days = (shell.epoch - SGP4_DAY_ZERO) / timedelta(days=1)
     motion_rad_min = 60 * math.sqrt(EARTH_MU_KM3_S2 / (EARTH_RADIUS_KM + shell.altitude_km) ** 3)
     inclination_rad = math.radians(shell.inclination_deg)
     spread_rad = math.pi if shell.pattern == "star" else math.tau

@@ -3,6 +3,8 @@
 They stay out of `model_fields_set`, which is how a later `override` knows to work them out again.
 """
 
+from datetime import datetime
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -23,7 +25,17 @@ def with_late_defaults(scenario: Scenario) -> Scenario:
         # F and F modulo the planes give the same positions; the latter is the conventional range.
         shells = tuple(_default(shell, phasing=Shell().phasing % shell.planes) for shell in walker)
         scenario = _put(scenario, constellation=_put(scenario.constellation, walker=shells))
+    if (path := scenario.constellation.elements) and "start" not in scenario.time.model_fields_set:
+        scenario = _put(scenario, time=_put(scenario.time, start=_median_epoch(path)))
     return scenario
+
+
+def _median_epoch(path: Path) -> datetime:
+    # Imported late, so that loading any other scenario needs neither NumPy nor Arrow.
+    from orbits.elements import median_epoch
+    from sim.inputs.elements import read_elements
+
+    return median_epoch(read_elements(path))
 
 
 def _default(model: Model, **values: Any) -> Model:

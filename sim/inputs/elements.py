@@ -1,0 +1,88 @@
+"""Read a file of orbital elements: TLE, or OMM as CSV, JSON or XML, told apart by content."""
+
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+
+from orbits import omm, tle
+from orbits.elements import ElementError, ElementSet
+from sim.errors import InputError
+from sim.inputs.columns import quoted
+from sim.inputs.omm_records import Record, csv_records, json_records, xml_records
+from sim.inputs.text import read_text
+
+MAX_BYTES = 256 << 20
+MAX_SETS = 500_000
+
+_HEAD_CHARACTERS = 1 << 16
+_FORMATS = "Download the elements as TLE, or as OMM in CSV, JSON or XML."
+
+_log = logging.getLogger(__name__)
+
+
+def read_elements(path: Path) -> tuple[ElementSet, ...]:
+    """Every set in the file, in its order; at least one."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return _read(path)  # which says what is wrong with the path
+    if not path.is_file() and not path.is_dir():
+        raise InputError(f"{path} is a pipe or device, which can be read only once. Save it to a file.")
+    return _read_once(path.absolute(), status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=4)  # The default start time needs the file before the run does.
+def _read_once(path: Path, size_bytes: int, modified_ns: int) -> tuple[ElementSet, ...]:
+    return _read(path)
+
+
+def _read(path: Path) -> tuple[ElementSet, ...]:
+    try:
+        sets = tuple(islice(_parse(path, read_text(path, max_bytes=MAX_BYTES)), MAX_SETS + 1))
+    except ElementError as error:
+        raise InputError(f"{path}, line {error.line}: {error}") from None
+    if not sets:
+        raise InputError(f"{path} holds no satellites. Check the query that made it. {_FORMATS}")
+    if len(sets) > MAX_SETS:
+        raise InputError(
+            f"{path} is over the limit of {MAX_SETS:,} element sets. Keep fewer objects, or fewer epochs."
+        )
+    if dragless := sum(elements.bstar is None for elements in sets):
+        _log.warning(
+            "%s: BSTAR is missing from %d of %d sets, which fly without drag.", path, dragless, len(sets)
+        )
+    return sets
+
+
+def _parse(path: Path, text: str) -> Iterable[ElementSet]:
+    body = text.lstrip()
+    head, line = body[:_HEAD_CHARACTERS], text.count("\n", 0, len(text) - len(body)) + 1
+    if not head:
+        return ()
+    if head.startswith("<"):
+        if re.search(r"<(!doctype\s+html|html|title|h1|pre)\b", head, re.IGNORECASE):
+            raise ElementError(
+                f"this is a web page, perhaps a server's error or login page. {_FORMATS}", line
+            )
+        return _from_omm(path, xml_records(body, line))
+    if re.match(r'\{|\[\s*([\[\]{"]|$)', head):
+        return _from_omm(path, json_records(path, text))
+    if re.search(r"^CCSDS_OMM_VERS *=", head, re.MULTILINE):
+        raise ElementError(f"this is OMM in the KVN layout, which is not supported. {_FORMATS}", line)
+    lines = head.split("\n")
+    if any(tle.LINE_START.match(candidate.strip()) for candidate in lines):
+        return tle.parse_tle(text)
+    if re.search("mean.?motion|norad.?cat|eccentricity", head, re.IGNORECASE):
+        return _from_omm(path, csv_records(path, MAX_BYTES))
+    raise ElementError(f"no satellites follow {quoted(lines[0])}. {_FORMATS}", line)
+
+
+def _from_omm(path: Path, records: Iterable[Record]) -> Iterator[ElementSet]:
+    for place, fields in records:
+        try:
+            yield omm.omm_element_set(fields)
+        except ElementError as error:
+            raise InputError(f"{path}, {place}: {error}") from None
