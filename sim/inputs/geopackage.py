@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -32,9 +33,9 @@ def read_geopackage(
             selected = ", ".join(_identifier(header[index]) for index in positions.values())
             cursor = database.execute(f"SELECT rowid, {selected} FROM {_identifier(table)}")
             while rows := cursor.fetchmany(BATCH_ROWS):
-                ids, *fields = np.array(rows, dtype=object).T
+                ids, *fields = (list(map(itemgetter(at), rows)) for at in range(len(rows[0])))
                 values = dict(zip(positions, map(_to_arrow, fields), strict=True))
-                yield Batch(path, values, ids, "feature")
+                yield Batch(path, values, np.array(ids), "feature")
     except (sqlite3.Error, UnicodeError):
         raise damaged from None
 
@@ -67,7 +68,7 @@ def _identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _to_arrow(values: np.ndarray) -> pa.Array:
+def _to_arrow(values: list[object]) -> pa.Array:
     try:
         return pa.array(values)
     except (pa.ArrowException, OverflowError):
