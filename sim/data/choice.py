@@ -1,0 +1,130 @@
+"""Which installed dataset, if any, covers a run's area.
+
+A population file lists only inhabited cells, so it cannot tell empty sea from a country that it leaves
+out. The GeoNames towns can: where there is a town and the file has nobody, the file does not reach.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import h3.api.basic_int as h3
+import numpy as np
+
+from sim.data.store import Dataset, installed_paths, name_of, open_dataset
+from sim.errors import InputError
+from sim.folders import cache_dir
+from traffic.population import parents, sum_into
+from traffic.towns import load_towns
+
+MIN_SHARE = 0.6
+# Towns are matched in cells wide enough to forgive their rounded positions, yet narrow beside a country.
+_MATCH_RESOLUTIONS = 5, 6
+_TILE_RESOLUTION, _TILE_RADIUS_RAD = 3, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """How well a dataset serves an area."""
+
+    dataset: Dataset
+    people: np.ndarray
+    share: float
+    """Of the area's towns that it reaches, by their people or by the cells they are in, whichever is less."""
+    missing_towns: list[str]
+    """The largest that it does not reach."""
+
+    def gap(self) -> str:
+        lacks = "; ".join(self.missing_towns)
+        return f"it covers about {self.share:.0%} of the area's towns, and has nobody at {lacks}"
+
+
+def choose_dataset(
+    cells: np.ndarray, resolution: int, *, need_people: bool, prefer_kontur: bool
+) -> tuple[Fit | None, dict[str, str]]:
+    """The best dataset that covers ``cells``, and why each of the others was passed over, by name."""
+    area = _Area(cells, resolution)
+    fits, reasons = [], {}
+    for path in installed_paths():
+        try:
+            fit = area.fit(open_dataset(path))
+        except InputError as error:
+            reasons[name_of(path)] = str(error).removesuffix(".")
+            continue
+        if not fit.people.any() and (need_people or fit.missing_towns):
+            reasons[fit.dataset.name] = "it has no people in the area"
+        elif fit.share < MIN_SHARE:
+            reasons[fit.dataset.name] = fit.gap()
+        else:
+            fits.append(fit)
+
+    def merit(fit: Fit) -> tuple[object, ...]:
+        preferred = prefer_kontur and fit.dataset.is_kontur
+        # The name comes last, so that the later of two releases wins.
+        return (
+            preferred,
+            fit.share,
+            np.count_nonzero(fit.people),
+            fit.dataset.record.resolution,
+            fit.dataset.name,
+        )
+
+    best = max(fits, key=merit, default=None)
+    reasons |= {
+        fit.dataset.name: "another fits the area as well or better" for fit in fits if fit is not best
+    }
+    return best, reasons
+
+
+def check_resolution(dataset: Dataset, resolution: int) -> None:
+    if (stored := dataset.record.resolution) < resolution:
+        raise InputError(
+            f"{dataset.name} is at H3 resolution {stored}, coarser than the run's resolution {resolution}. "
+            f"Add a finer file with `aidos data add FILE`, or set coverage.h3_resolution to {stored}."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Area:
+    cells: np.ndarray
+    resolution: int
+
+    def fit(self, dataset: Dataset) -> Fit:
+        check_resolution(dataset, self.resolution)
+        match_resolution = min(int(np.clip(self.resolution, *_MATCH_RESOLUTIONS)), dataset.record.resolution)
+        read_resolution = min(self.resolution, match_resolution)
+        stored, people = dataset.rows_in(np.unique(parents(self.cells, read_resolution)), read_resolution)
+        in_cells = sum_into([(stored, people)], self.cells, self.resolution)
+        town_cells, town_people, names = self.towns
+        if not names:
+            return Fit(dataset, in_cells, 1.0, [])
+        town_cells = parents(town_cells, match_resolution)
+        # A cell listed with zero people is covered: the file has an opinion of it.
+        reached = np.isin(town_cells, parents(stored, match_resolution))
+        # By people alone, one city-state would outweigh all the land around it.
+        share = min(
+            town_people[reached].sum() / town_people.sum(),
+            len(np.unique(town_cells[reached])) / len(np.unique(town_cells)),
+        )
+        return Fit(dataset, in_cells, float(share), [names[town] for town in np.flatnonzero(~reached)[:3]])
+
+    @cached_property
+    def towns(self) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        """The fine cell, people and name of each town in the area, largest first."""
+        if not len(self.cells):
+            return self.cells, np.empty(0), []
+        towns = load_towns(cache_dir())
+        # Finding the cell of every town on Earth is slow, so keep those in a cap around the area.
+        tiles = np.unique(parents(self.cells, _TILE_RESOLUTION)).tolist()
+        centers = _directions(*np.array([h3.cell_to_latlng(tile) for tile in tiles]).T)
+        axis = centers[np.argmax(centers @ centers.mean(axis=0))]
+        reach_rad = min(np.arccos(np.clip(centers @ axis, -1, 1)).max() + _TILE_RADIUS_RAD, np.pi)
+        near = np.flatnonzero(_directions(towns.lat_deg, towns.lon_deg) @ axis >= np.cos(reach_rad))
+        # By parent of a fine cell, as the datasets were summed: children do not tile a cell exactly.
+        fine = np.array([h3.latlng_to_cell(towns.lat_deg[i], towns.lon_deg[i], 8) for i in near], np.uint64)
+        inside = np.isin(parents(fine, self.resolution), self.cells)
+        return fine[inside], towns.people[near[inside]], [towns.names[town] for town in near[inside]]
+
+
+def _directions(lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
+    lat, lon = np.radians(lat_deg), np.radians(lon_deg)
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
