@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-SUITES = ("planning", "search_quality", "overpass")
+SUITES = ("planning", "search_quality", "overpass", "population")
 
 
 def main(names: list[str]) -> int:

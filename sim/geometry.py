@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbits.cells import cells_within, centers_deg, nearest_cells, typical_count
+from orbits.cells import cells_within, centers_deg, typical_count
 from orbits.constellation import Constellation
 from orbits.coverage import Coverage, CoverageRule
 from orbits.ground import Sites
@@ -52,12 +52,22 @@ class Geometry:
         return np.array([i for i in steps if not np.array_equal(self.visible(i), self.visible(i - 1))], int)
 
 
-def fixed_area_cells(scenario: Scenario) -> np.ndarray | None:
-    if scenario.area is None:
-        return None
-    observer, resolution = scenario.observer, scenario.coverage.h3_resolution
-    assert scenario.area.cells is not None
-    return nearest_cells(observer.lat_deg, observer.lon_deg, scenario.area.cells, resolution)
+@dataclass(frozen=True)
+class Exposure:
+    """How much sky a run has, in slots."""
+
+    covered_slots: np.ndarray
+    service_slots: np.ndarray
+    beam_slots: int
+
+    @classmethod
+    def of(cls, geometry: Geometry, timing: Timing, beams: int) -> "Exposure":
+        spans = [timing.slots] if geometry.frozen else [timing.slots_in(i) for i in range(timing.cycles)]
+        covered_slots = np.zeros(len(geometry.cells), np.int64)
+        for cycle, slots in enumerate(spans):
+            covered_slots += slots * geometry.covered_by_any(cycle)
+        service_slots = np.full_like(covered_slots, timing.slots) if geometry.fixed_area else covered_slots
+        return cls(covered_slots, service_slots, beams * int(geometry.sky.counts @ spans))
 
 
 def build_geometry(scenario: Scenario, constellation: Constellation, area: np.ndarray | None) -> Geometry:

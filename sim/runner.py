@@ -84,5 +84,5 @@ def _summary(overpass: Overpass, scenario: Scenario, watch: Stopwatch) -> dict[s
             "total": watch.elapsed_s,
         },
         "versions": package_versions(),
-        "input_sha256": {"population": world.population.sha256} if world.population.sha256 else {},
+        "input_sha256": world.input_sha256,
     }

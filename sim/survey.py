@@ -8,13 +8,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from sim.area import fixed_area_cells
 from sim.constellation import build_constellation
-from sim.geometry import Geometry, build_geometry, fixed_area_cells
+from sim.geometry import Exposure, Geometry, build_geometry
 from sim.results.stored import FORMAT_VERSION, package_versions, write_csv, write_json, write_table
 from sim.results.tables import cell_frame, cycle_times_s, satellites_table
 from sim.scenario import Scenario, dump_scenario, override
 from sim.scenario.timing import Timing
-from sim.world import Exposure
 
 
 @dataclass(frozen=True)

@@ -40,3 +40,8 @@ def aidos(monkeypatch, capsys, tmp_path):
 
     yield call
     log.setLevel(logging.NOTSET)
+
+
+@pytest.fixture(autouse=True)
+def no_installed_data(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("AIDOS_DATA_DIR", str(tmp_path_factory.getbasetemp() / "no-data"))

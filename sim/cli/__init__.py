@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import typer
 
-from sim.cli import compare, coverage, run
+from sim.cli import compare, coverage, data, run, scenarios
 from sim.cli.terminal import NoticeHandler
 from sim.errors import InputError, SchedulerError
 
@@ -24,6 +24,11 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(compare.compare)
 app.command()(coverage.coverage)
+app.command()(scenarios.init)
+app.command()(scenarios.validate)
+app.command("list")(scenarios.list_choices)
+app.command()(scenarios.schema)
+app.add_typer(data.app, name="data")
 
 
 def main() -> None:

@@ -34,7 +34,7 @@ def read_table(
         )
     try:
         if head.startswith((parquet.SIGNATURE, geopackage.SIGNATURE)):
-            with _unpacked(path, head, max_bytes) as unpacked:
+            with unpacked_copy(path, head, max_bytes) as unpacked:
                 if head.startswith(parquet.SIGNATURE):
                     yield from convert(lambda: parquet.read_parquet(path, unpacked, columns), columns)
                 else:
@@ -53,7 +53,7 @@ def read_table(
 
 
 @contextmanager
-def _unpacked(path: Path, head: bytes, max_bytes: int) -> Iterator[Path]:
+def unpacked_copy(path: Path, head: bytes, max_bytes: int) -> Iterator[Path]:
     """The file itself, or a temporary copy if it is gzip: Parquet and SQLite need to seek."""
     with path.open("rb") as file:
         packed = file.read(len(head)) != head

@@ -53,7 +53,9 @@ def run_metrics(overpass: Overpass) -> dict[str, float | None]:
 
 def _bound_packets(world: World, queues: Queues, best_packets_per_visit: np.ndarray) -> float:
     exposure = world.exposure
-    realtime_per_slot = queues.realtime_offered / exposure.service_slots
+    # Where demand varies, a scheduler can spend its visits at the peaks.
+    peak_per_slot = world.demand.peak_per_slot(world.timing.slots) * world.scenario.traffic.realtime_share
+    realtime_per_slot = np.maximum(queues.realtime_offered / exposure.service_slots, peak_per_slot)
     return fluid_bound_packets(
         best_effort=queues.offered - queues.realtime_offered,
         realtime=queues.realtime_offered,

@@ -14,6 +14,9 @@ def broken_rules(scenario: Scenario) -> Iterator[Fault]:
     yield from _choices(scenario)
     yield from _orbits(scenario)
     time, traffic = scenario.time, scenario.traffic
+    for index, surge in enumerate(traffic.surges):
+        if surge.end_s is not None and surge.end_s <= surge.start_s:
+            yield Fault((f"traffic.surges.{index}.end_s",), f"must be later than start_s, {surge.start_s:g}.")
     if not scenario.name.strip():
         yield Fault(("name",), "is blank; give a name or remove the key.")
     if whole_down(min(traffic.deadline_ms / time.slot_ms, 1)) < 1:

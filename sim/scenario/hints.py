@@ -35,10 +35,15 @@ def schema_keys(model: type[BaseModel] = Scenario, prefix: str = "") -> Iterator
     """Every dotted key, with 0 for a list's index."""
     for name, field in model.model_fields.items():
         yield prefix + name
-        members = get_args(field.annotation) or (field.annotation,)
-        for member in members:
-            if isinstance(member, type) and issubclass(member, BaseModel):
-                yield from schema_keys(member, prefix + name + (".0." if ... in members else "."))
+        yield from _keys_below(field.annotation, prefix + name)
+
+
+def _keys_below(annotation: Any, key: str) -> Iterator[str]:
+    members = get_args(annotation)
+    if not members and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield from schema_keys(annotation, f"{key}.")
+    for member in members:
+        yield from _keys_below(member, f"{key}.0" if ... in members else key)
 
 
 def unknown_key(name: str, known: list[str]) -> str:

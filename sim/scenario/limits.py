@@ -109,7 +109,9 @@ def _sizes(scenario: Scenario) -> Iterator[tuple]:
 
 def _cells(scenario: Scenario) -> tuple[float, tuple[str, ...]]:
     """The area's cells or, without one, about how many a visible satellite could ever cover."""
-    if scenario.area is not None:
+    if scenario.area and scenario.area.radius_km:
+        return _cells_in_cap(scenario, scenario.area.radius_km / _EARTH_RADIUS_KM), ("area.radius_km",)
+    if scenario.area:  # a file's cells are counted when it is read
         return scenario.area.cells or 0, ("area.cells",)
     coverage = scenario.coverage
     altitude_km = max((shell.altitude_km for shell in scenario.constellation.walker or ()), default=0)
@@ -118,8 +120,12 @@ def _cells(scenario: Scenario) -> tuple[float, tuple[str, ...]]:
         (coverage.footprint_km or math.inf) / _EARTH_RADIUS_KM,
     )
     radius_rad = _reach_rad(altitude_km, scenario.observer.min_elevation_deg) + footprint_rad
-    cells = round(_cells_on_earth(scenario) * (1 - math.cos(radius_rad)) / 2)
+    cells = _cells_in_cap(scenario, radius_rad)
     return cells, ("coverage.h3_resolution", "coverage.footprint_km", "constellation.walker")
+
+
+def _cells_in_cap(scenario: Scenario, radius_rad: float) -> int:
+    return round(_cells_on_earth(scenario) * (1 - math.cos(min(radius_rad, math.pi))) / 2)
 
 
 def _cells_on_earth(scenario: Scenario) -> int:

@@ -92,6 +92,8 @@ class Area(Section):
     """Serve the cells whose centers are within this distance of the observer."""
     path: Path | None = None
     """Serve the cells whose centers are inside the polygons of a GeoJSON, GeoPackage or shapefile."""
+    layer: str | None = None
+    """Which of that file's layers, if several have polygons."""
 
 
 class Payload(Section):

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from sim.scenario.schema import Scenario
 
 # Keeps 0.15 / 0.03 from rounding to the wrong whole number.
-_SLACK = 1e-9
+SLACK = 1e-9
 
 
 def whole_up(value: float) -> int:
-    return math.ceil(value - _SLACK)
+    return math.ceil(value - SLACK)
 
 
 def whole_down(value: float) -> int:
-    return math.floor(value + _SLACK)
+    return math.floor(value + SLACK)
 
 
 @dataclass(frozen=True)

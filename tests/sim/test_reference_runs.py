@@ -40,3 +40,18 @@ def test_flow_is_near_the_bound_and_quicker_to_deliver_than_greedy(name, load):
     )
     assert 0.97 <= flow["served_fraction"] / flow["served_bound"] <= 1.001
     assert flow["rt_penalized_delay_ms"] < greedy["rt_penalized_delay_ms"]
+
+
+def test_samoa_on_its_own_kontur_file_across_the_antimeridian(shared_data):
+    changes = {
+        "observer": {"lat_deg": -13.83, "lon_deg": -171.76, "min_elevation_deg": 25},
+        "area.radius_km": 1000,
+        "traffic.population": shared_data / "population" / "kontur_population_WS_20231101.gpkg.gz",
+        "traffic.total_gbps": 1,
+        "time.duration_s": 6,
+    }
+    result = sim.run(sim.load_scenario("beijing", changes), "flow")
+    assert result.cells.population.sum() == 225_680
+    assert result.cells.lon_deg.min() < -179.9 and result.cells.lon_deg.max() > 179.9
+    assert result.cells.geometry.to_crs("EPSG:6933").area.max() < 400e6
+    assert result.metrics["served_fraction"] > 0.9

@@ -1,0 +1,72 @@
+"""`aidos init`, `validate`, `list` and `schema`."""
+
+import inspect
+import json
+from importlib import resources
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli.options import ScenarioArgument, SetOption
+from sim.cli.terminal import print_table
+from sim.errors import InputError
+
+
+def init(file: Annotated[Path, typer.Argument(metavar="FILE", help="A new YAML file.")]) -> None:
+    """Write a commented scenario to start from."""
+    if file.exists():
+        raise InputError(f"{file} already exists. Name a new file.")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(resources.files("sim.scenario").joinpath("starter.yaml").read_bytes())
+    except (PermissionError, NotADirectoryError, FileExistsError) as error:
+        raise InputError(
+            f"{file} cannot be written: {error.strerror}. Name a file in a writable folder."
+        ) from None
+    print(f"Wrote {file}. Edit it, then: aidos run {file}")
+
+
+def validate(scenario: ScenarioArgument, settings: SetOption = None) -> None:
+    """Check a scenario and the files that it names, without playing it."""
+    from sim.scenario import load_scenario
+
+    loaded = load_scenario(scenario, settings or [])
+
+    from sim.plugins import make_scheduler
+    from sim.stopwatch import Stopwatch
+    from sim.world import build_world
+
+    make_scheduler(loaded.scheduler)
+    world = build_world(loaded, Stopwatch())
+    counts = world.geometry.sky.counts
+    print(
+        f"{scenario} is valid: {world.timing.slots:,} slots from {loaded.time.start:%Y-%m-%d %H:%M:%S} UTC, "
+        f"{counts.min()} to {counts.max()} of {len(world.geometry.satellite_ids):,} satellites in view, "
+        f"{len(world.geometry.cells):,} cells, {world.population.people.sum():,.0f} people."
+    )
+
+
+def list_choices() -> None:
+    """List the bundled scenarios and the schedulers."""
+    from scheduler import registry
+    from sim.scenario import bundled_names, bundled_path
+
+    def about_scenario(name: str) -> str:
+        return bundled_path(name).read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
+
+    def about_scheduler(name: str) -> str:
+        try:
+            return (inspect.getdoc(registry.load(name)) or "").partition("\n")[0].replace("`", "")
+        except ImportError as error:
+            return f"Cannot be loaded: {error}"
+
+    print_table("Scenarios", None, [(name, about_scenario(name)) for name in bundled_names()], "ll")
+    print_table("Schedulers", None, [(name, about_scheduler(name)) for name in registry.names()], "ll")
+
+
+def schema() -> None:
+    """Print the JSON Schema of a scenario."""
+    from sim.scenario.json_schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))

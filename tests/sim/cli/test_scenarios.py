@@ -1,0 +1,44 @@
+import json
+
+import jsonschema
+import pytest
+
+import sim
+from scheduler import registry
+from sim.scenario import bundled_names
+
+
+def test_init_writes_the_defaults_and_overwrites_nothing(aidos, tmp_path):
+    assert aidos("init", "beijing.yaml").status == 0
+    assert sim.load_scenario(tmp_path / "beijing.yaml") == sim.load_scenario("beijing")
+    (tmp_path / "beijing.yaml").write_text("mine")
+    assert aidos("init", "beijing.yaml").status == 2
+    assert (tmp_path / "beijing.yaml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", bundled_names())
+def test_every_bundled_scenario_is_valid_and_listed(aidos, name):
+    outcome = aidos("validate", name)
+    assert (outcome.status, "is valid" in outcome.out, "Warning" in outcome.err) == (0, True, False)
+    assert f" {name} " in aidos("list").out
+
+
+@pytest.mark.parametrize(
+    "key", ["traffic.population", "traffic.trace", "area.path", "constellation.elements"]
+)
+def test_validate_opens_the_files_that_a_scenario_names(aidos, key):
+    outcome = aidos("validate", "paper-0", "--set", f"{key}=missing.csv")
+    assert (outcome.status, "missing.csv" in outcome.err) == (2, True)
+
+
+def test_list_names_every_scheduler(aidos):
+    listed = aidos("list").out
+    assert all(f" {name} " in listed for name in registry.names())
+
+
+def test_the_schema_accepts_scenarios_and_refuses_typos(aidos):
+    validator = jsonschema.Draft202012Validator(json.loads(aidos("schema").out))
+    assert validator.is_valid(sim.load_scenario("kenya").model_dump(mode="json"))
+    assert validator.is_valid({"scheduler": "flow", "area": {"radius_km": 50}})
+    assert not validator.is_valid({"time": {"duraton_s": 60}})
+    assert not validator.is_valid({"scheduler": {"name": "flow", "iterations": 5}})
