@@ -1,6 +1,7 @@
 """SGP4 mean elements, whichever format they came in."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -12,6 +13,8 @@ from orbits.constellation import EARTH_MU_KM3_S2, EARTH_RADIUS_KM
 SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
 SGP4_EPHEMERIS_TYPES = ("", "0", "2", "3")
 """Published sets have 0. Some sources write 2 for SGP4 and 3 for its deep-space half."""
+
+_UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class ElementError(ValueError):
@@ -78,6 +81,11 @@ class ElementSet:
             math.radians(self.node_deg),
         )
         return record
+
+
+def display_name(text: str, number: int) -> str:
+    """A name on one line and safe to print; the catalog number if there is none."""
+    return " ".join(_UNPRINTABLE.sub(" ", text).split()) or str(number)
 
 
 def median_epoch(sets: Sequence[ElementSet]) -> datetime:

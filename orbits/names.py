@@ -28,7 +28,7 @@ def matching(sets: Sequence[ElementSet], pattern: str) -> np.ndarray:
         return np.array([elements.id == int(pattern) for elements in sets], bool)
     else:
         fits = re.compile(f"(?<!{_kind(pattern[0])}){re.escape(pattern)}(?!{_kind(pattern[-1])})").search
-    return np.array([fits(" ".join(elements.name.casefold().split())) is not None for elements in sets], bool)
+    return np.array([fits(elements.name.casefold()) is not None for elements in sets], bool)
 
 
 def families(sets: Iterable[ElementSet]) -> Counter[str]:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 from sgp4.alpha5 import from_alpha5
 
-from orbits.elements import SGP4_EPHEMERIS_TYPES, ElementError, ElementSet
+from orbits.elements import SGP4_EPHEMERIS_TYPES, ElementError, ElementSet, display_name
 
 Fields = Mapping[str, str | float]
 
@@ -54,7 +54,7 @@ def omm_element_set(fields: Fields) -> ElementSet:
     number = _catalog_number(str(fields["NORAD_CAT_ID"]))
     return ElementSet(
         id=number,
-        name=" ".join(str(fields.get("OBJECT_NAME", "")).split()) or str(number),
+        name=display_name(str(fields.get("OBJECT_NAME", "")), number),
         epoch=_epoch(str(fields["EPOCH"])),
         bstar=None if fields.get("BSTAR", "") == "" else _number(fields, "BSTAR"),
         **{name: _number(fields, key) for key, name in ORBIT_FIELDS.items()},

@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from sgp4.alpha5 import from_alpha5
 from sgp4.io import compute_checksum
 
-from orbits.elements import SGP4_EPHEMERIS_TYPES, ElementError, ElementSet
+from orbits.elements import SGP4_EPHEMERIS_TYPES, ElementError, ElementSet, display_name
 
 LINE_START = re.compile(r"[12]\s+[A-Za-z]?[0-9]+[A-Za-z]?\s.{20}")
 """Tells a line of elements, even a damaged one, from a name."""
@@ -99,7 +99,7 @@ def _element_set(name: str, first: re.Match[str], second: re.Match[str], first_l
     bstar = first["bstar"].replace(" ", "0")
     return ElementSet(
         id=number,
-        name=name or str(number),
+        name=display_name(name, number),
         epoch=datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1),
         motion_rev_day=float(second["motion"]),
         eccentricity=float("." + second["eccentricity"].replace(" ", "0")),

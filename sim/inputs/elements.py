@@ -68,7 +68,8 @@ def _parse(path: Path, text: str) -> Iterable[ElementSet]:
                 f"this is a web page, perhaps a server's error or login page. {_FORMATS}", line
             )
         return _from_omm(path, xml_records(body, line))
-    if re.match(r'\{|\[\s*([\[\]{"]|$)', head):
+    # The second test finds JSON under a stray line, so that the message is about that line.
+    if re.match(r'\{|\[\s*([\[\]{"]|$)', head) or re.search(r'"MEAN_MOTION"\s*:', head):
         return _from_omm(path, json_records(path, text))
     if re.search(r"^CCSDS_OMM_VERS *=", head, re.MULTILINE):
         raise ElementError(f"this is OMM in the KVN layout, which is not supported. {_FORMATS}", line)

@@ -27,7 +27,7 @@ _COLUMNS = (
 _KEYWORDS = {key.replace("_", ""): key for key in omm.FIELDS}
 _XML_BLOCK_CHARACTERS = 1 << 22
 _SPACE = re.compile(r"\s*")
-_AGAIN = "It may be cut short; download it again."
+_AGAIN = "It may be cut short or edited; download it again."
 
 
 def csv_records(path: Path, max_bytes: int) -> Iterator[Record]:
@@ -142,5 +142,4 @@ def _add(fields: dict[str, str], key: str, value: object, line: int | None = Non
         raise ElementError(f"{key} is neither a number nor text. Give it one plain value.", line)
     if key in fields:
         raise ElementError(f"{key} is given twice in one record. Keep one.", line)
-    # JSON can spell half a surrogate pair, which no result file could hold.
-    fields[key] = value.strip().encode(errors="replace").decode()
+    fields[key] = value.strip()
