@@ -1,4 +1,4 @@
-"""The time and memory of the full Beijing overpass with Aidos."""
+"""The time and memory of full overpasses."""
 
 from collections.abc import Iterator
 

@@ -2,6 +2,7 @@
 
 import os
 
+from sim.errors import InputError
 from sim.inputs.yaml_reader import Node, Place, Problem, error_of, number_of, read_yaml
 from sim.scenario.binding import bind
 from sim.scenario.checks import broken_rules
@@ -55,7 +56,10 @@ def _finish(
     sections = dict(tree.value)
     chosen = resolve_scheduler(sections.pop("scheduler", Node(None, tree.place)), trusted, problems)
     scenario = bind(Scenario, Node(sections | {"scheduler": Node({}, tree.place)}, tree.place), "", problems)
-    scenario = with_late_defaults(scenario.model_copy(update={"scheduler": chosen}))
+    try:
+        scenario = with_late_defaults(scenario.model_copy(update={"scheduler": chosen}))
+    except InputError as error:  # the element file, which is read for its epoch
+        problems.append(_locate(Fault(("constellation.elements",), str(error)), tree))
 
     for check in (broken_rules, broken_limits):
         # A faulty key has fallen back to its default, so a rule about it would mislead.
