@@ -21,3 +21,6 @@ def measure() -> Iterator[Row]:
         yardstick_s = swarm_s(len(problem.cells))
         yield faster(f"`aidos` plan, 50 generations, `{name}`", plan_s("aidos", problem), yardstick_s, 4)
         yield faster(f"`flow` plan, `{name}`", plan_s("flow", problem), yardstick_s, 30)
+    problem = typical_problem("beijing-interference")
+    ours_s, yardstick_s = plan_s("aidos-plus", problem), swarm_s(len(problem.cells))
+    yield faster("`aidos-plus` plan, `beijing-interference`", ours_s, yardstick_s, 2)

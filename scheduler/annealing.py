@@ -22,7 +22,7 @@ class Annealing(PlanSearch):
     One chain runs from the best starting plan, and steps grow while they help and shrink while they harm.
     """
 
-    temperature: float = Field(0.03, ge=0, le=1000)
+    temperature: float = Field(default=0.03, ge=0, le=1000)
     """The first temperature, as a share of the mean worsening. It cools a hundredfold over the budget."""
 
     def _generations(self, problem: Problem, rng: np.random.Generator, history: History) -> Iterator[int]:

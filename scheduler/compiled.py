@@ -28,14 +28,18 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def shared_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A function that is compiled into kernels in other files."""
-    return numba.njit(function, nogil=True, error_model="numpy")
+    """A function that is compiled into other kernels, in any file. It must allocate nothing.
+
+    That lets it go without reference counts, which in an inner loop would cost more than the arithmetic.
+    """
+    options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "_nrt": False}
+    return numba.njit(function, **options)
 
 
 @cache
 def _cache_folder() -> Path:
     # Numba notices a change to a kernel's own file only, so the folder is named after the shared ones.
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     digest = hashlib.sha256(b"".join(source for source in sources if b"@shared_kernel" in source))
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("AIDOS_CACHE_DIR")
     return Path(root or platformdirs.user_cache_dir("aidos-sim")) / "kernels" / digest.hexdigest()[:12]

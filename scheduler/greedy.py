@@ -3,10 +3,12 @@
 from typing import ClassVar
 
 import numpy as np
+from pydantic import Field
 
 from scheduler.assign import fill_slot, reach_of
 from scheduler.builtin import BuiltIn
 from scheduler.problem import IDLE, Problem, idle_plan
+from scheduler.separation import fill_slot_apart, spots
 
 
 class Greedy(BuiltIn):
@@ -18,12 +20,20 @@ class Greedy(BuiltIn):
 
     drains: ClassVar[bool] = True
 
+    min_separation_km: float = Field(default=0, ge=0)
+    """The least distance between the centers of cells that one satellite lights at once."""
+
     def plan(self, problem: Problem, rng: np.random.Generator) -> np.ndarray:
         plan, reach, packets = idle_plan(problem), reach_of(problem), problem.packets_per_visit
         queue = problem.backlog_packets / problem.cycles
+        centers = spots(problem, self.min_separation_km) if self.min_separation_km else None
         for lit in plan:
             queue += problem.arrival_pps * problem.slot_s
-            fill_slot(np.argsort(-queue, kind="stable"), reach, lit)
+            order = np.argsort(-queue, kind="stable")
+            if centers is None:
+                fill_slot(order, reach, lit)
+            else:
+                fill_slot_apart(order, reach, centers, lit)
             if self.drains:
                 satellites, beams = np.nonzero(lit != IDLE)
                 cells = lit[satellites, beams]

@@ -20,7 +20,7 @@ from scheduler.problem import Problem
 class Moga(PlanSearch):
     """NSGA-II on pymoo. A chromosome is a plan, and both operators keep it legal."""
 
-    crossover_probability: float = Field(0.2, ge=0, le=1)
+    crossover_probability: float = Field(default=0.2, ge=0, le=1)
     """How often two parents exchange a run of whole slots."""
 
     def _generations(self, problem: Problem, rng: np.random.Generator, history: History) -> Iterator[int]:

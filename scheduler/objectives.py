@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from scheduler.compiled import kernel
-from scheduler.problem import IDLE, Problem
+from scheduler.interference import plan_sinr, rates_at
+from scheduler.problem import IDLE, Problem, whole_packets
 
 Objectives = Literal["queue", "paper"]
 THROUGHPUT, DELAY, FAIRNESS = range(3)
@@ -37,18 +38,29 @@ class Load(NamedTuple):
     def demand_per_cycle(self, slots: int) -> np.ndarray:
         return self.arrivals * slots + self.backlog
 
+    def prices(self, slots: int, weights: np.ndarray) -> tuple[np.ndarray, float]:
+        """The fall in the weighted losses for a packet served in each cell, and for one that is on time."""
+        wanted, realtime = self.demand_per_cycle(slots), self.realtime_share * self.arrivals.sum() * slots
+        asking, per_served = wanted > 0, np.zeros(len(wanted))
+        if asking.any():
+            per_served[asking] = (
+                weights[THROUGHPUT] / wanted.sum() + weights[FAIRNESS] / asking.sum() / wanted[asking]
+            )
+        return per_served, float(weights[DELAY] / realtime) if realtime > 0 else 0.0
+
 
 class Evaluator:
     """Estimates how well legal plans would do, looped, as three losses in [0, 1]. Lower is better.
 
     With the `queue` objectives they are 1 − the served share of demand, the penalized real-time delay ÷ the
-    penalty, and 1 − the mean served share of the cells that have demand.
+    penalty, and 1 − the mean served share of the cells that have demand. With a link budget, each
+    beam carries what its SINR allows.
     """
 
     def __init__(self, problem: Problem, objectives: Objectives = "queue") -> None:
         if objectives not in ("queue", "paper"):
             raise ValueError(f"objectives is {objectives!r}; pass 'queue' or 'paper'")
-        self._shape = problem.plan_shape
+        self._problem, self._shape = problem, problem.plan_shape
         self._load = Load.of(problem)
         self._kernel = _queue_losses if objectives == "queue" else _paper_losses
 
@@ -64,12 +76,22 @@ class Evaluator:
         if plans.size and (plans.min() < IDLE or plans.max() >= len(self._load.arrivals)):
             raise ValueError("a plan holds a value that is neither an index into problem.cells nor -1")
         stack = np.ascontiguousarray(plans if plans.ndim == 4 else plans[None], np.int32)
-        losses = self._kernel(stack, self._load)
+        losses = self._kernel(stack, self._carried(stack), self._load)
         return losses if plans.ndim == 4 else losses[0]
+
+    def _carried(self, stack: np.ndarray) -> np.ndarray | None:
+        """The packets that each beam can send under interference, if there is any."""
+        problem, radio = self._problem, self._problem.interference
+        if radio is None:
+            return None
+        rate_bps = rates_at(
+            radio.rates, plan_sinr(radio, stack.reshape(len(stack) * problem.slots, *stack.shape[2:]))
+        )
+        return whole_packets(rate_bps, problem.slot_s, problem.packet_bits).reshape(stack.shape)
 
 
 @kernel
-def _queue_losses(plans: np.ndarray, load: Load) -> np.ndarray:
+def _queue_losses(plans: np.ndarray, carried: np.ndarray | None, load: Load) -> np.ndarray:
     count, slots, satellites, beams = plans.shape
     cells, deadline = len(load.arrivals), load.deadline_slots
     losses = np.zeros((count, 3))
@@ -82,19 +104,24 @@ def _queue_losses(plans: np.ndarray, load: Load) -> np.ndarray:
         for slot in range(slots):
             for satellite in range(satellites):
                 for beam in range(beams):
-                    if plan[slot, satellite, beam] != IDLE:
+                    if plan[slot, satellite, beam] != IDLE and (
+                        carried is None or carried[index, slot, satellite, beam] > 0
+                    ):
                         last_visit[np.uint32(plan[slot, satellite, beam])] = slot - slots
 
         waited = 0.0
         for slot in range(slots):
             for satellite in range(satellites):
                 lit, shares = plan[slot, satellite], load.covered_share[satellite]
-                carried = load.packets_per_visit[satellite]
+                clear = load.packets_per_visit[satellite]
                 for beam in range(beams):
                     if lit[beam] == IDLE:
                         continue
                     at = np.uint32(lit[beam])  # unsigned, which spares a check for negative indices
-                    share, packets = shares[at], carried[at]
+                    share = shares[at]
+                    packets = clear[at] if carried is None else carried[index, slot, satellite, beam]
+                    if carried is not None and packets == 0:  # an outage is no visit
+                        continue
                     fresh_slots = min(slot - last_visit[at], deadline)
                     sent = share * min(urgent[at] * fresh_slots, packets)
                     last_visit[at] = slot
@@ -125,7 +152,7 @@ def _queue_losses(plans: np.ndarray, load: Load) -> np.ndarray:
 
 
 @kernel
-def _paper_losses(plans: np.ndarray, load: Load) -> np.ndarray:
+def _paper_losses(plans: np.ndarray, carried: np.ndarray | None, load: Load) -> np.ndarray:
     """F3, F2 and F1, each mapped into [0, 1] in a way that keeps their order."""
     count, slots, satellites, beams = plans.shape
     penalty_slots = PENALTY_DEADLINES * load.deadline_slots
@@ -140,7 +167,11 @@ def _paper_losses(plans: np.ndarray, load: Load) -> np.ndarray:
                     cell = plans[index, slot, satellite, beam]
                     if cell == IDLE:
                         continue
-                    packets = load.packets_per_visit[satellite, cell]
+                    packets = (
+                        load.packets_per_visit[satellite, cell]
+                        if carried is None
+                        else carried[index, slot, satellite, beam]
+                    )
                     wanted = load.arrivals[cell] * slots + load.backlog[cell]
                     spare = packets - load.arrivals[cell]
                     f3 += packets

@@ -11,8 +11,8 @@ PICK_WEIGHTS = np.array([1.0, 0.1, 0.1])
 """How the throughput, delay and fairness losses are weighed wherever one plan must be chosen."""
 
 
-def weighted(losses: np.ndarray) -> np.ndarray:
-    return (losses * PICK_WEIGHTS).sum(axis=-1)
+def weighted(losses: np.ndarray, weights: np.ndarray = PICK_WEIGHTS) -> np.ndarray:
+    return (losses * weights).sum(axis=-1)
 
 
 def hypervolume(losses: np.ndarray) -> float:
@@ -54,8 +54,8 @@ class Member:
 class Archive:
     """The best plans so far, none dominated. When full it drops the most crowded, but never its pick."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, weights: np.ndarray = PICK_WEIGHTS) -> None:
+        self.size, self.weights = size, weights
         self.losses = np.empty((0, 3))
         self.members: list[Member] = []
 
@@ -65,7 +65,7 @@ class Archive:
         kept = np.flatnonzero(moocore.is_nondominated(pooled))
         while len(kept) > self.size:
             distance = np.minimum(crowding(pooled[kept]), np.finfo(float).max)
-            distance[np.argmin(weighted(pooled[kept]))] = np.inf
+            distance[np.argmin(weighted(pooled[kept], self.weights))] = np.inf
             kept = np.delete(kept, np.argmin(distance))
         self.losses = pooled[kept]
         self.members = [
@@ -77,4 +77,4 @@ class Archive:
 
     @property
     def pick(self) -> int:
-        return int(np.argmin(weighted(self.losses)))
+        return int(np.argmin(weighted(self.losses, self.weights)))

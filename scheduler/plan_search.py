@@ -20,7 +20,7 @@ _LARGEST_STEP_SHARE = 0.1
 class PlanSearch(Search):
     """A search over plans themselves, rather than keys."""
 
-    population: int = Field(20, ge=2, le=1000)
+    population: int = Field(default=20, ge=2, le=1000)
     """Plans evaluated in each generation."""
     start: Literal["demand", "random"] = "demand"
     """`demand` starts from plans like Aidos's first generation, and `random` from random ones."""

@@ -1,9 +1,12 @@
 """What a scheduler is told, and what it must answer."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from scheduler.interference import Interference
 
 IDLE = -1
 
@@ -41,9 +44,11 @@ class Problem:
     slots_since_lit: np.ndarray
     """Zero for a cell that was lit in the last slot or has just joined the service area."""
     rate_bps: np.ndarray
-    """Shape (satellites, cells); zero where the satellite does not cover the cell."""
+    """Shape (satellites, cells); with no interference, and zero where not covered."""
     covered_share: np.ndarray
     """Shape (satellites, cells): the share of the plan's life for which the pair stays covered."""
+    interference: "Interference | None" = None
+    """With a link budget, gives the SINR and rates of a plan at activation. None for a fixed radio."""
 
     def __post_init__(self) -> None:
         for name, dtype in _ARRAY_TYPES.items():

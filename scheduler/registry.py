@@ -7,6 +7,7 @@ from importlib.metadata import entry_points
 
 _BUILT_IN = {
     "aidos": "scheduler.aidos.search:Aidos",
+    "aidos-plus": "scheduler.plus.search:AidosPlus",
     "flow": "scheduler.flow.scheduler:Flow",
     "moga": "scheduler.moga:Moga",
     "annealing": "scheduler.annealing:Annealing",

@@ -10,7 +10,7 @@ from pydantic import Field
 from scheduler.builtin import BuiltIn
 from scheduler.history import History
 from scheduler.objectives import Objectives
-from scheduler.pareto import Archive
+from scheduler.pareto import PICK_WEIGHTS, Archive
 from scheduler.problem import Problem, idle_plan
 
 _WARM_UP_GENERATIONS = 11  # enough to reach every module at the default intervals
@@ -19,15 +19,15 @@ _WARM_UP_GENERATIONS = 11  # enough to reach every module at the default interva
 class Search(BuiltIn):
     """A scheduler that improves an archive of plans, generation by generation."""
 
-    iterations: int = Field(50, ge=1, le=1_000_000)
+    iterations: int = Field(default=50, ge=1, le=1_000_000)
     """Generations, the first one included."""
     early_stop: bool = False
     """Stop once the running mean of the hypervolume has stayed within 1% for 20 generations."""
-    time_budget_s: float | None = Field(None, gt=0)
+    time_budget_s: float | None = Field(default=None, gt=0)
     """Also stop after the generation that uses up this much wall time, and return the best plan so far."""
     objectives: Objectives = "queue"
     """`queue`, or `paper` for F1 to F3 as printed."""
-    archive_size: int = Field(20, ge=1, le=1000)
+    archive_size: int = Field(default=20, ge=1, le=1000)
     """The most plans that the Pareto archive keeps."""
 
     _history: History | None = None
@@ -41,7 +41,7 @@ class Search(BuiltIn):
         self._history = None
         if not problem.rate_bps.any():
             return idle_plan(problem)
-        history = self._history = History(Archive(self.archive_size))
+        history = self._history = History(Archive(self.archive_size, self._weights()))
         for evaluations in self._generations(problem, rng, history):
             history.record(evaluations)
             if self._spent(history) >= 1 or (self.early_stop and history.has_settled()):
@@ -53,6 +53,10 @@ class Search(BuiltIn):
             update={"iterations": min(self.iterations, _WARM_UP_GENERATIONS), "time_budget_s": None}
         )
         BuiltIn.warm_up(brief, problem)
+
+    def _weights(self) -> np.ndarray:
+        """Of the three losses, in the final pick."""
+        return PICK_WEIGHTS
 
     def _spent(self, history: History) -> float:
         """The share of the budget that is used up."""

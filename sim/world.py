@@ -11,6 +11,7 @@ from sim.demand import build_demand
 from sim.geometry import Exposure, Geometry, build_geometry
 from sim.population import Population, load_population
 from sim.scenario import Scenario
+from sim.scenario.schema import Radio
 from sim.scenario.timing import Timing
 from sim.stopwatch import Stopwatch
 from traffic.demand import Demand
@@ -44,6 +45,10 @@ def build_world(scenario: Scenario, watch: Stopwatch) -> World:
     elif area is not None and not exposure.covered_slots.any():
         _log.warning(
             "No cell of the area is ever covered. Is the observer near it? It is at %s.", where_is(area)
+        )
+    if scenario.radio.model == "fixed" and scenario.radio != Radio():
+        _log.warning(
+            "radio.model is fixed, so the other radio keys play no part. Set it to link-budget to use them."
         )
     with watch.timing("setup"):
         population = load_population(

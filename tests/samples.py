@@ -5,6 +5,10 @@ from hypothesis import strategies as st
 
 import sim
 from scheduler import Problem, plan_from_priorities
+from sim.engine.briefing import Briefing
+from sim.engine.network import Network
+from sim.stopwatch import Stopwatch
+from sim.world import build_world
 
 SMALL = {
     "time.duration_s": 6,
@@ -63,3 +67,11 @@ problems = st.builds(
     coverage=st.sampled_from([0.2, 0.6, 1.0]),
     load=st.sampled_from([0.1, 0.7, 2.0]),
 )
+
+
+def radio_problem(**changes):
+    """The first problem of a small scenario with interference and real H3 cells, and its world."""
+    world = build_world(small_scenario("beijing-interference", **changes), Stopwatch())
+    network = Network(world, seed=0)
+    network.enter_cycle(0)
+    return Briefing(network).problem(range(10))[0], world

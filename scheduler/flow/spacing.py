@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduler.compiled import kernel
+from scheduler.compiled import kernel, shared_kernel
 from scheduler.flow.counts import Counts
 from scheduler.problem import IDLE
 
@@ -18,12 +18,12 @@ def space_visits(counts: Counts, order: np.ndarray, plan: np.ndarray) -> None:
         visits, own = counts.visits[cell], quota[counts.group[cell]]
         for slot in range(slots):
             room[slot] = free[slot, _roomiest(free[slot], own)]
-        phase = _best_phase(room, visits)
+        phase = best_phase(room, visits)
         for visit in range(visits):
             ideal = phase + visit * slots // visits
             slot = satellite = nearest_dark = -1
-            for step in range(slots):  # 0, +1, −1, +2, …
-                near = (ideal + ((step + 1) // 2 if step % 2 else -step // 2)) % slots
+            for step in range(slots):
+                near = nearby_slot(ideal, step, slots)
                 if beam_of[cell, near] == IDLE:
                     nearest_dark = near if nearest_dark < 0 else nearest_dark
                     satellite = _roomiest(free[near], own)
@@ -49,8 +49,14 @@ def _roomiest(free: np.ndarray, quota: np.ndarray) -> int:
     return best
 
 
-@kernel
-def _best_phase(room: np.ndarray, visits: int) -> int:
+@shared_kernel
+def nearby_slot(ideal: int, step: int, slots: int) -> int:
+    """As `step` counts up: the ideal slot, one later, one earlier, two later and so on."""
+    return (ideal + ((step + 1) // 2 if step % 2 else -step // 2)) % slots
+
+
+@shared_kernel
+def best_phase(room: np.ndarray, visits: int) -> int:
     """The rotation of an even pattern that falls on the emptiest slots."""
     slots = len(room)
     best, lowest = 0, np.inf

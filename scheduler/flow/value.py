@@ -8,23 +8,17 @@ from scheduler.objectives import PENALTY_DEADLINES, Load
 
 @kernel
 def visit_values(
-    load: Load, packets: np.ndarray, share: np.ndarray, slots: int, weights: np.ndarray
+    load: Load, packets: np.ndarray, share: np.ndarray, slots: int, per_served: np.ndarray, per_on_time: float
 ) -> np.ndarray:
     """Shape (cells, slots + 1): the fall in the evaluator's weighted losses from 0, 1, 2… visits.
 
-    `packets` and `share` are those of each cell's best satellite.
+    `packets` and `share` are those of each cell's best satellite, and the prices are `Load.prices`.
     """
     cells, deadline = len(packets), load.deadline_slots
-    wanted = load.arrivals * slots + load.backlog
-    realtime = load.realtime_share * load.arrivals.sum() * slots
-    per_served, per_on_time = weights[0] / wanted.sum(), weights[1] / realtime if realtime > 0 else 0.0
-    per_fraction = weights[2] / np.count_nonzero(wanted)
     values = np.zeros((cells, slots + 1))
     for visits in range(1, slots + 1):
         gap, longer = divmod(slots, visits)
         for cell in range(cells):
-            if wanted[cell] <= 0:
-                continue
             on_time = waited = 0.0
             for length, count in ((gap, visits - longer), (gap + 1, longer)):
                 fresh_slots = min(length, deadline)
@@ -36,7 +30,7 @@ def visit_values(
                 cell
             ]
             served = min(visits * packets[cell] * share[cell], on_time + patient)
-            values[cell, visits] = served * (per_served + per_fraction / wanted[cell]) + per_on_time * (
+            values[cell, visits] = served * per_served[cell] + per_on_time * (
                 on_time - waited / (PENALTY_DEADLINES * deadline)
             )
     return values

@@ -62,6 +62,14 @@ def run(
 def _print_summary(summary: dict[str, Any]) -> None:
     packets, timing_s = summary["packets"], summary["timing_s"]
     rows = [(label, shown(summary["metrics"][key], pattern), note) for label, key, pattern, note in _METRICS]
+    if (sinr_db := summary["metrics"]["sinr_db"]) is not None:
+        rows.append(
+            (
+                "Mean SINR",
+                f"{sinr_db:.1f} dB",
+                f"{summary['metrics']['outage_fraction']:.1%} of visits in outage",
+            )
+        )
     rows.append(("", "", ""))
     for fate, count in packets.items():
         rows.append((f"Packets {fate}", f"{count:,}", ""))

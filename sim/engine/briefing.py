@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from scheduler.problem import Problem
+from sim.engine.links import Links
 from sim.engine.network import Network
 from sim.geometry import Geometry
 
@@ -25,7 +26,7 @@ class Briefing:
         network, world = self._network, self._network.world
         geometry, timing, scenario = world.geometry, world.timing, world.scenario
         cells = np.flatnonzero(geometry.in_service(life.start))
-        covered = geometry.covered(life.start)[:, cells]
+        links = Links(world, life.start, cells)
         problem = Problem(
             slots=timing.slots_per_cycle,
             beams=scenario.payload.beams,
@@ -39,8 +40,9 @@ class Briefing:
             backlog_packets=network.queues.backlog[cells],
             arrival_pps=self._arrival_pps()[cells],
             slots_since_lit=network.queues.slots_since_lit[cells],
-            rate_bps=covered * (scenario.payload.beam_mbps * 1e6),
-            covered_share=covered * _covered_share(geometry, life, cells),
+            rate_bps=links.clear_rate_bps(),
+            covered_share=links.covered * _covered_share(geometry, life, cells),
+            interference=links.interference,
         )
         return problem, cells
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from scheduler.problem import IDLE, whole_packets
+from sim.engine.links import Links, LinkTotals, LitBeams
 from sim.engine.plans import Plan
 from sim.engine.queues import DARK, Queues, advance
 from sim.world import World
@@ -16,29 +17,35 @@ class Network:
         self.world, self._seed = world, seed
         timing, cells = world.timing, len(world.geometry.cells)
         self.queues = Queues.empty(cells, timing.deadline_slots)
+        self.link_totals = LinkTotals(cells)
         self.in_service = np.zeros(cells, bool)
         self.paper_wait_slots = 0.0
         self._demand = world.demand.by_cycle(timing.slots, timing.slots_per_cycle)
 
     def warm_up(self) -> None:
-        """Compile the queues' kernel, by running it on no cells."""
-        advance(
-            self.queues,
-            np.empty(0, np.int64),
-            np.empty((2, 0, 1), np.int64),
-            np.empty((0, 1), np.int64),
-            0,
-            0,
-        )
+        """Compile the kernels, by running them on no cells."""
+        nowhere = np.empty(0, np.int64)
+        links = Links(self.world, 0, nowhere)
+        links.clear_rate_bps()
+        links.light(np.empty((0, len(links.covered), 1), np.int32))
+        advance(self.queues, nowhere, np.empty((2, 0, 1), np.int64), np.empty((0, 1), np.int64), 0, 0)
 
     def enter_cycle(self, cycle: int) -> None:
         """Move the satellites, and abandon the packets of cells that leave the service area."""
         geometry = self.world.geometry
-        self.cycle, self.visible, self.covered = cycle, geometry.visible(cycle), geometry.covered(cycle)
+        self.cycle, self.expected = cycle, next(self._demand)
+        if cycle and geometry.frozen:
+            return
+        self.visible, self.covered = geometry.visible(cycle), geometry.covered(cycle)
         before, self.in_service = self.in_service, geometry.in_service(cycle)
         self.queues.abandon(np.flatnonzero(before & ~self.in_service))
         self.active = np.flatnonzero(self.in_service)
-        self.expected = next(self._demand)
+        self.links = Links(self.world, cycle, self.active)
+        best_bps = self.link_totals.best_rate_bps
+        best_bps[self.active] = np.maximum(
+            best_bps[self.active], self.links.clear_rate_bps().max(axis=0, initial=0)
+        )
+        self._last: tuple[Plan, int, LitBeams] | None = None
 
     def draw(self) -> None:
         share = self.world.scenario.traffic.realtime_share
@@ -48,13 +55,22 @@ class Network:
         """Play a plan's slots from slot `first` of the cycle, stopping at the end of the run."""
         timing = self.world.timing
         arrivals = np.ascontiguousarray(self.arrivals[:, :, first : first + len(plan.cells)])
-        lit = plan.under(self.visible, self.covered)[: arrivals.shape[2]]
-        slots, satellites, beams = np.nonzero(lit != IDLE)
-        rows = (np.cumsum(self.in_service) - 1)[lit[slots, satellites, beams]]
+        beams = self._light(plan, arrivals.shape[2])
         capacity = np.full(arrivals.shape[1:], DARK, np.int64)
-        rate_bps = np.array(self.world.scenario.payload.beam_mbps * 1e6)
-        capacity[rows, slots] = whole_packets(rate_bps, timing.slot_s, timing.packet_bits)
+        capacity[beams.cells, beams.slots] = whole_packets(beams.rate_bps, timing.slot_s, timing.packet_bits)
+        self.link_totals.add(beams, self.active)
         first_slot = self.cycle * timing.slots_per_cycle + first
         self.paper_wait_slots += advance(
             self.queues, self.active, arrivals, capacity, first_slot, timing.buffer_packets
         )
+
+    def _light(self, plan: Plan, slots: int) -> LitBeams:
+        """Worked out again only when the plan or the geometry has changed."""
+        if self._last is None or self._last[0] is not plan or self._last[1] != slots:
+            among_active = np.append(np.cumsum(self.in_service) - 1, IDLE).astype(np.int32)
+            self._last = (
+                plan,
+                slots,
+                self.links.light(among_active[plan.under(self.visible, self.covered)[:slots]]),
+            )
+        return self._last[2]

@@ -17,7 +17,7 @@ def packet_counts(queues: Queues) -> dict[str, int]:
 
 
 def run_metrics(overpass: Overpass) -> dict[str, float | None]:
-    world, queues = overpass.world, overpass.network.queues
+    world, queues, links = overpass.world, overpass.network.queues, overpass.network.link_totals
     timing, slot_ms = world.timing, world.scenario.time.slot_ms
     offered, delivered = queues.offered.sum(), queues.delivered.sum()
     on_time, expired = queues.realtime_delivered.sum(), queues.expired.sum()
@@ -29,7 +29,7 @@ def run_metrics(overpass: Overpass) -> dict[str, float | None]:
     nominal = whole_packets(
         np.array(world.scenario.payload.beam_mbps * 1e6), timing.slot_s, timing.packet_bits
     )
-    best = np.full(len(asking), nominal)
+    best = whole_packets(links.best_rate_bps, timing.slot_s, timing.packet_bits)
     return {
         "served_fraction": _ratio(delivered, offered),
         "served_bound": _ratio(_bound_packets(world, queues, best), offered),
@@ -43,6 +43,10 @@ def run_metrics(overpass: Overpass) -> dict[str, float | None]:
         "jain_fairness": _ratio(served.sum() ** 2, len(served) * (served**2).sum()),
         "beam_utilization": _ratio(delivered, world.exposure.beam_slots * nominal),
         "max_revisit_s": int(queues.longest_gap_slots[asking].max()) * slot_ms / 1000 if offered else None,
+        "outage_fraction": _ratio(links.outage_slots.sum(), queues.lit_slots.sum()),
+        "sinr_db": None
+        if world.scenario.radio.model == "fixed"
+        else _ratio(links.sinr_db.sum(), queues.lit_slots.sum()),
         "paper_f1": float(overpass.timeline.paper_f1.sum() / cycles) if offered else None,
         "paper_f2_s": _ratio(
             overpass.network.paper_wait_slots * timing.slot_s, queues.realtime_offered.sum()

@@ -25,7 +25,7 @@ def cell_frame(cells: np.ndarray, columns: dict[str, np.ndarray]) -> gpd.GeoData
 
 
 def cells_table(overpass: Overpass) -> gpd.GeoDataFrame:
-    world, queues = overpass.world, overpass.network.queues
+    world, queues, links = overpass.world, overpass.network.queues, overpass.network.link_totals
     timing, exposure = world.timing, world.exposure
     mbps_per_packet = timing.packet_bits / (exposure.service_slots * timing.slot_s) / 1e6
     with np.errstate(invalid="ignore"):
@@ -40,6 +40,10 @@ def cells_table(overpass: Overpass) -> gpd.GeoDataFrame:
             "rt_delay_ms": queues.realtime_delay_slots / queues.realtime_delivered * timing.slot_s * 1000,
             "rt_drop_fraction": queues.expired / (queues.realtime_delivered + queues.expired),
             "max_revisit_s": queues.longest_gap_slots * timing.slot_s,
+            "cnr_db": links.cnr_db / queues.lit_slots,
+            "sinr_db": links.sinr_db / queues.lit_slots,
+            "rate_mbps": links.rate_bps / queues.lit_slots / 1e6,
+            "outage_fraction": links.outage_slots / queues.lit_slots,
         }
     return cell_frame(world.geometry.cells, columns)
 

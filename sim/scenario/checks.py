@@ -35,7 +35,7 @@ def broken_rules(scenario: Scenario) -> Iterator[Fault]:
 
 
 def _choices(scenario: Scenario) -> Iterator[Fault]:
-    for name, rivals in RIVALS.items():
+    for name, rivals in RIVALS:
         section = getattr(scenario, name)
         if section is not None and all(getattr(section, key) is None for key in rivals):
             keys = tuple(f"{name}.{key}" for key in rivals)

@@ -15,7 +15,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def with_late_defaults(scenario: Scenario) -> Scenario:
-    for name, rivals in RIVALS.items():
+    for name, rivals in RIVALS:
         section = getattr(scenario, name)
         if section and any(getattr(section, key) is not None for key in section.model_fields_set & {*rivals}):
             scenario = _put(scenario, **{name: _default(section, **dict.fromkeys(rivals))})

@@ -23,7 +23,7 @@ def find(tree: Node, key: str) -> Node | None:
 def add_layer(base: Node, parts: list[Node], problems: list[Problem]) -> Node:
     """Lay `parts`, which together are one layer, over `base`."""
     parts = [_spell_out_scheduler(part) for part in parts]
-    for section, rivals in RIVALS.items():
+    for section, rivals in RIVALS:
         chosen = _chosen(parts, section, rivals)
         if len(chosen) > 1:
             (first, first_node), *_, (last, last_node) = chosen.items()

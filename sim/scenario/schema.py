@@ -9,11 +9,13 @@ from pydantic import BaseModel, ConfigDict, Field
 FORMAT_VERSION = 1
 
 # Keys of one section, of which exactly one has a value.
-RIVALS: dict[str, tuple[str, ...]] = {
-    "constellation": ("walker", "elements"),
-    "area": ("cells", "radius_km", "path"),
-    "traffic": ("load", "total_gbps", "trace"),
-}
+RIVALS: tuple[tuple[str, tuple[str, ...]], ...] = (
+    ("constellation", ("walker", "elements")),
+    ("area", ("cells", "radius_km", "path")),
+    ("radio", ("eirp_dbw", "eirp_density_dbw_mhz")),
+    ("radio", ("beamwidth_deg", "aperture_m")),
+    ("traffic", ("load", "total_gbps", "trace")),
+)
 
 
 class Section(BaseModel):
@@ -104,8 +106,36 @@ class Payload(Section):
 
 
 class Radio(Section):
-    model: Literal["fixed"] = "fixed"
-    """With fixed, every lit cell gets the full beam rate."""
+    model: Literal["fixed", "link-budget"] = "fixed"
+    """With fixed, every lit cell gets the full beam rate, and the other radio keys play no part."""
+    frequency_ghz: float = Field(default=20, ge=0.1, le=300)
+    """The carrier frequency."""
+    symbol_rate_msps: float = Field(default=67.4, ge=0.001, le=100_000)
+    """Millions of symbols a second in one beam, which is also its noise bandwidth in MHz."""
+    eirp_dbw: float | None = Field(default=60, ge=-100, le=120)
+    """Each beam's peak EIRP. Replaces eirp_density_dbw_mhz."""
+    eirp_density_dbw_mhz: float | None = Field(default=None, ge=-100, le=120)
+    """The same for each MHz of symbol rate. Replaces eirp_dbw."""
+    g_over_t_db_k: float = Field(default=15.9, ge=-100, le=100)
+    """The terminal's G/T."""
+    other_losses_db: float = Field(default=0.8, ge=0, le=200)
+    """All losses but free space, and any margin."""
+    pattern: Literal["tr38811", "s1528"] = "tr38811"
+    """The transmit pattern: the dish of 3GPP TR 38.811, or the low-orbit mask of ITU-R S.1528."""
+    beamwidth_deg: float | None = Field(default=0.15, ge=0.01, le=120)
+    """The transmit beam's full width at half power. Replaces aperture_m."""
+    aperture_m: float | None = Field(default=None, ge=0.01, le=30)
+    """The transmit dish's diameter, which sets the beamwidth. Replaces beamwidth_deg."""
+    peak_gain_dbi: float | None = Field(default=None, ge=0, le=100)
+    """For s1528, the peak gain; null for that of a 65% efficient dish with this beamwidth."""
+    far_sidelobe_dbi: float = Field(default=5, ge=-100, le=100)
+    """For s1528, the level of the far side lobes."""
+    terminal_aperture_m: float | None = Field(default=0.6, ge=0.01, le=30)
+    """The diameter of the terminal's dish, which rejects other satellites; null for no rejection."""
+    channels: int = Field(default=1, ge=1, le=4096)
+    """Beam k uses channel k mod channels, and only beams on one channel interfere."""
+    rates: Literal["dvb-s2x", "shannon"] = "dvb-s2x"
+    """How SINR becomes a rate, which is then capped at payload.beam_mbps."""
 
 
 class Surge(Section):

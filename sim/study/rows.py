@@ -16,6 +16,8 @@ METRICS = (
     "jain_fairness",
     "beam_utilization",
     "max_revisit_s",
+    "outage_fraction",
+    "sinr_db",
     "paper_f1",
     "paper_f2_s",
     "paper_f3_gbit",

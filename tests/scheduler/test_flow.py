@@ -19,7 +19,13 @@ WEIGHTS = np.array([1, 1, 0.02])
 
 def values_of(problem):
     cells = len(problem.cells)
-    return visit_values(Load.of(problem), np.full(cells, 500.0), np.ones(cells), problem.slots, WEIGHTS)
+    return visit_values(
+        Load.of(problem),
+        np.full(cells, 500.0),
+        np.ones(cells),
+        problem.slots,
+        *Load.of(problem).prices(problem.slots, WEIGHTS),
+    )
 
 
 def exact_optimum(problem):

@@ -55,3 +55,19 @@ def test_samoa_on_its_own_kontur_file_across_the_antimeridian(shared_data):
     assert result.cells.lon_deg.min() < -179.9 and result.cells.lon_deg.max() > 179.9
     assert result.cells.geometry.to_crs("EPSG:6933").area.max() < 400e6
     assert result.metrics["served_fraction"] > 0.9
+
+
+def test_aidos_plus_leads_under_interference(shared_data):
+    population = shared_data / "population" / "kontur_20231101_world_r5.csv.gz"
+
+    def served(name, **options):
+        changes = {
+            "traffic.population": population,
+            "time.duration_s": 30,
+            "scheduler": {"name": name, **options},
+        }
+        return sim.run(sim.load_scenario("beijing-interference", changes)).metrics["served_fraction"]
+
+    plus = served("aidos-plus")
+    assert plus >= max(0.80, 1.04 * served("greedy"))
+    assert plus > max(served(name, min_separation_km=km) for name in ("greedy", "flow") for km in (0, 15, 20))

@@ -1,0 +1,1 @@
+"""Aidos-plus: Aidos with better starts, and a local search that sees interference."""

@@ -1,0 +1,189 @@
+"""A plan with its noise, capacities and cell values, kept up to date one changed beam at a time.
+
+Beams are numbered across the satellites: satellite × beams + beam.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.compiled import kernel, shared_kernel
+from scheduler.interference import (
+    LEFT_OUT_SHARE,
+    Interference,
+    Pattern,
+    Rates,
+    gain_between,
+    leak,
+    plan_sinr,
+    rate_at,
+    rates_at,
+)
+from scheduler.objectives import PENALTY_DEADLINES, Load
+from scheduler.problem import IDLE, Problem, read_only, whole_packets
+
+
+class Terms(NamedTuple):
+    """What stays fixed during a search."""
+
+    load: Load
+    radio: Interference
+    heard: np.ndarray  # (satellites, satellites): whether the second's cells can notice the first's beams
+    per_served: np.ndarray  # per cell: the fall in the weighted losses for each packet served
+    per_on_time: float
+    packets_per_bps: float
+    beams: int
+
+    @classmethod
+    def of(cls, problem: Problem, weights: np.ndarray) -> "Terms":
+        load, satellites = Load.of(problem), len(problem.satellites)
+        radio = problem.interference
+        return cls(
+            load,
+            _NO_RADIO if radio is None else radio,
+            np.zeros((satellites, satellites), bool) if radio is None else _heard(radio, problem),
+            *load.prices(problem.slots, weights),
+            problem.slot_s / problem.packet_bits,
+            problem.beams,
+        )
+
+
+class Ledger(NamedTuple):
+    plan: np.ndarray  # (slots, all beams)
+    noise: np.ndarray  # the same shape: noise plus interference, over the noise
+    packets: np.ndarray  # the same shape
+    beam_of: np.ndarray  # (cells, slots)
+
+    @classmethod
+    def of(cls, plan: np.ndarray, problem: Problem) -> "Ledger":
+        satellites = np.arange(plan.shape[1])[:, None]
+        if (radio := problem.interference) is None:
+            noise, packets = np.ones(plan.shape), problem.packets_per_visit[satellites, plan]
+        else:
+            sinr = plan_sinr(radio, plan)
+            noise = radio.cnr[satellites, plan] / sinr
+            packets = whole_packets(rates_at(radio.rates, sinr), problem.slot_s, problem.packet_bits)
+        flat = plan.reshape(len(plan), -1).copy()
+        beam_of = np.full((len(problem.cells), len(plan)), IDLE, np.int32)
+        slots, beams = np.nonzero(flat != IDLE)
+        beam_of[flat[slots, beams], slots] = beams
+        return cls(
+            flat, noise.reshape(flat.shape), np.ascontiguousarray(packets.reshape(flat.shape)), beam_of
+        )
+
+
+def _heard(radio: Interference, problem: Problem) -> np.ndarray:
+    """A satellite whose beam is negligible even when aimed right at a cell is left out of a move's price.
+
+    It still counts whenever a ledger is opened or a plan is scored.
+    """
+    heard = _worst_leaks(radio, problem.rate_bps > 0) > LEFT_OUT_SHARE
+    return heard | np.eye(len(heard), dtype=bool)
+
+
+@kernel
+def _worst_leaks(radio: Interference, reach: np.ndarray) -> np.ndarray:
+    satellites, cells = reach.shape
+    worst = np.zeros((satellites, satellites))
+    for other in range(satellites):
+        for serving in range(satellites):
+            for cell in range(cells):
+                if reach[serving, cell]:
+                    worst[other, serving] = max(worst[other, serving], leak(radio, cell, serving, other))
+    return worst
+
+
+@shared_kernel
+def cell_value(terms: Terms, ledger: Ledger, cell: int) -> float:
+    """The cell's part in the fall of the evaluator's weighted losses."""
+    load, beam_of, slots = terms.load, ledger.beam_of, len(ledger.plan)
+    last = slots - 1
+    while last >= 0 and beam_of[cell, last] == IDLE:
+        last -= 1
+    urgent, end, last = load.realtime_share * load.arrivals[cell], last + 1, last - slots
+    capacity = on_time = waited = best_share = 0.0
+    for slot in range(end):
+        beam = beam_of[cell, slot]
+        if beam != IDLE and ledger.packets[slot, beam] > 0:
+            share, packets = load.covered_share[beam // terms.beams, cell], ledger.packets[slot, beam]
+            fresh_slots = min(slot - last, load.deadline_slots)
+            sent = share * min(urgent * fresh_slots, packets)
+            on_time += sent
+            waited += sent * (fresh_slots + 1) / 2
+            capacity += share * packets
+            best_share, last = max(best_share, share), slot
+    patient = (load.arrivals[cell] - urgent) * slots * best_share + load.backlog[cell]
+    return terms.per_served[cell] * min(capacity, on_time + patient) + terms.per_on_time * (
+        on_time - waited / (PENALTY_DEADLINES * load.deadline_slots)
+    )
+
+
+@shared_kernel
+def point(terms: Terms, ledger: Ledger, slot: int, beam: int, cell: int) -> None:
+    """Point a beam at a cell, or idle it. This updates the noise of all that it disturbs, but no capacity."""
+    plan, noise, radio, beams = ledger.plan, ledger.noise, terms.radio, terms.beams
+    old, satellite = plan[slot, beam], beam // beams
+    relink(ledger, slot, beam, cell)
+    if not terms.heard[satellite, satellite]:
+        return
+    at, pattern, own_noise = radio.direction, radio.transmit, 1.0
+    for other in range(len(terms.heard)):
+        disturbs, disturbed = terms.heard[satellite, other], cell != IDLE and terms.heard[other, satellite]
+        if not (disturbs or disturbed):
+            continue
+        total_gain = 0.0
+        for theirs in range(
+            other * beams + beam % beams % radio.channels, (other + 1) * beams, radio.channels
+        ):
+            near = plan[slot, theirs]
+            if near == IDLE or theirs == beam:
+                continue
+            gain = 0.0
+            if disturbs:
+                gain = 0.0 if cell == IDLE else _gain(pattern, at, satellite, cell, near)
+                change = gain if old == IDLE else gain - _gain(pattern, at, satellite, old, near)
+                strength = (
+                    radio.cnr[other, near] if other == satellite else leak(radio, near, other, satellite)
+                )
+                noise[slot, theirs] += change * strength
+            if disturbed:
+                total_gain += gain if other == satellite else _gain(pattern, at, other, cell, near)
+        if disturbed:
+            own_noise += total_gain * leak(radio, cell, satellite, other)
+    noise[slot, beam] = own_noise
+
+
+@shared_kernel
+def relink(ledger: Ledger, slot: int, beam: int, cell: int) -> None:
+    """In the middle of a swap a cell has two beams, and `beam_of` follows the newer."""
+    old = ledger.plan[slot, beam]
+    if old != IDLE and ledger.beam_of[old, slot] == beam:
+        ledger.beam_of[old, slot] = IDLE
+    if cell != IDLE:
+        ledger.beam_of[cell, slot] = beam
+    ledger.plan[slot, beam] = cell
+
+
+@shared_kernel
+def capacity_of(terms: Terms, ledger: Ledger, slot: int, beam: int) -> float:
+    cell, satellite = ledger.plan[slot, beam], beam // terms.beams
+    if not terms.heard[satellite, satellite]:
+        return terms.load.packets_per_visit[satellite, cell]
+    sinr = terms.radio.cnr[satellite, cell] / ledger.noise[slot, beam]
+    return np.floor(rate_at(terms.radio.rates, sinr) * terms.packets_per_bps + 1e-9)
+
+
+@shared_kernel
+def _gain(pattern: Pattern, at: np.ndarray, satellite: int, first: int, second: int) -> np.float32:
+    return gain_between(
+        pattern,
+        at[satellite, first, 0] - at[satellite, second, 0],
+        at[satellite, first, 1] - at[satellite, second, 1],
+        at[satellite, first, 2] - at[satellite, second, 2],
+    )
+
+
+# Never read, but it lets the same compiled kernels serve a fixed radio.
+_NO_PATTERN = Pattern(read_only(np.zeros(2, np.float32)), np.float32(0))
+_NO_RATES = Rates(read_only(np.zeros(0)), read_only(np.zeros(1)), 0.0, 0.0)
+_NO_RADIO = Interference.of(np.zeros((1, 1, 3)), np.zeros((1, 1)), _NO_PATTERN, _NO_PATTERN, 1, _NO_RATES)

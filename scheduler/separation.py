@@ -1,0 +1,45 @@
+"""The usual rule against interference: keep each satellite's lit cells apart."""
+
+import h3.api.basic_int as h3
+import numpy as np
+
+from scheduler.compiled import kernel, shared_kernel
+from scheduler.problem import IDLE, Problem
+
+_EARTH_RADIUS_KM = 6371.0088
+
+
+def spots(problem: Problem, separation_km: float) -> np.ndarray:
+    """Shape (cells, 3): the cells' centers, scaled so that those under 1 apart are too close."""
+    lat, lon = np.radians([h3.cell_to_latlng(cell) for cell in problem.cells.tolist()]).reshape(-1, 2).T
+    chord = 2 * np.sin(min(separation_km / _EARTH_RADIUS_KM, np.pi) / 2)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1) / chord
+
+
+@shared_kernel
+def freest_apart(cell: int, reach: np.ndarray, spots: np.ndarray, lit: np.ndarray, used: np.ndarray) -> int:
+    """The covering satellite with most free beams that lights nothing too close to the cell, or -1."""
+    best, fewest = -1, lit.shape[1]
+    for satellite in range(len(lit)):
+        if reach[satellite, cell] and used[satellite] < fewest:
+            nearest = np.inf
+            for beam in range(used[satellite]):
+                other, squared = lit[satellite, beam], 0.0
+                for axis in range(3):
+                    squared += (spots[other, axis] - spots[cell, axis]) ** 2
+                nearest = min(nearest, squared)
+            if nearest >= 1:
+                best, fewest = satellite, used[satellite]
+    return best
+
+
+@kernel
+def fill_slot_apart(order: np.ndarray, reach: np.ndarray, spots: np.ndarray, lit: np.ndarray) -> None:
+    """Like `fill_slot`, but a cell that would be too close on every satellite stays dark."""
+    lit[:] = IDLE
+    used = np.zeros(len(lit), np.int64)
+    for cell in order:
+        satellite = freest_apart(cell, reach, spots, lit, used)
+        if satellite >= 0:
+            lit[satellite, used[satellite]] = cell
+            used[satellite] += 1

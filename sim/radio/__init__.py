@@ -1,0 +1,1 @@
+"""The link budget, antenna patterns and rates. docs/radio.md has the equations."""

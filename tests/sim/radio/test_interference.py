@@ -1,0 +1,184 @@
+import itertools
+import math
+from dataclasses import replace
+
+import h3.api.basic_int as h3
+import numpy as np
+import pandas as pd
+import pytest
+
+import sim
+from scheduler import Evaluator, check_plan, registry
+from scheduler.flow.scheduler import Flow
+from scheduler.plus.climb import climb
+from scheduler.plus.ledger import Ledger, Terms
+from scheduler.plus.search import AidosPlus
+from sim.radio import budget, patterns
+from tests.samples import radio_problem, random_plan, small_scenario
+
+CROWDED = {"observer__min_elevation_deg": 33, "coverage__min_elevation_deg": 39.4}
+RADIOS = {
+    "dish": {},
+    "three channels": {"channels": 3},
+    "no rejection": {"terminal_aperture_m": None},
+    "small terminal": {"terminal_aperture_m": 0.05, "rates": "shannon"},
+    "s1528": {"pattern": "s1528", "beamwidth_deg": 3.2, "peak_gain_dbi": 35},
+    "narrow and strong": {"beamwidth_deg": 0.15, "eirp_dbw": 70},
+}
+
+
+def brute_force_sinr_db(world, plan):
+    """Every pair of beams, from angles and the patterns' formulas, in double precision."""
+    radio, width_deg = world.scenario.radio, patterns.beamwidth_deg(world.scenario.radio)
+    satellites, cells = world.geometry.sky.position_ecef_km, world.geometry.sites.position_ecef_km
+    eirp_dbw = radio.eirp_dbw or radio.eirp_density_dbw_mhz + 10 * math.log10(67.4)
+
+    def angle_deg(vertex, first, second):
+        a, b = first - vertex, second - vertex
+        return np.degrees(np.arctan2(np.linalg.norm(np.cross(a, b)), a @ b))
+
+    def power(source, aim, serving, cell):
+        loss_db = 92.45 + 20 * math.log10(20 * math.dist(satellites[source], cells[cell]))
+        off_deg = angle_deg(satellites[source], cells[aim], cells[cell])
+        gain = (
+            patterns.s1528_gain(off_deg, width_deg, -30)
+            if radio.pattern == "s1528"
+            else patterns.tr38811_gain(off_deg, width_deg)
+        )
+        if radio.terminal_aperture_m:
+            terminal_deg = 2 * math.degrees(
+                math.asin(1.6163 / patterns.aperture_ka(radio.terminal_aperture_m, 20))
+            )
+            gain *= patterns.tr38811_gain(
+                angle_deg(cells[cell], satellites[source], satellites[serving]), terminal_deg
+            )
+        return gain * 10 ** ((eirp_dbw + 15.9 + 228.6 - loss_db - 0.8 - 10 * math.log10(67.4e6)) / 10)
+
+    sinr_db = np.full(plan.shape, np.nan)
+    for slot, lit in enumerate(plan):
+        beams = [tuple(beam) for beam in np.argwhere(lit >= 0)]
+        for own in beams:
+            rivals = [other for other in beams if other != own and (other[1] - own[1]) % radio.channels == 0]
+            noise = 1 + sum(power(other[0], lit[other], own[0], lit[own]) for other in rivals)
+            sinr_db[slot][own] = 10 * math.log10(power(own[0], lit[own], own[0], lit[own]) / noise)
+    return sinr_db
+
+
+@pytest.mark.parametrize("radio", RADIOS.values(), ids=RADIOS)
+def test_sinr_matches_a_brute_force_sum_on_random_plans(radio):
+    problem, world = radio_problem(radio=radio, **CROWDED)
+    plan = random_plan(problem, np.random.default_rng(0))[:4]
+    assert (plan < 0).any()
+    np.testing.assert_allclose(problem.interference.sinr_db(plan), brute_force_sinr_db(world, plan), atol=0.1)
+
+
+@pytest.mark.parametrize("frozen", [True, False])
+def test_with_the_papers_radio_the_link_budget_delivers_what_fixed_does(frozen):
+    fixed, linked = (
+        sim.run(
+            sim.load_scenario("paper-0", {"time.duration_s": 6, "time.frozen": frozen, "radio.model": model}),
+            "flow",
+        )
+        for model in ("fixed", "link-budget")
+    )
+    assert linked.packets["delivered"] == pytest.approx(fixed.packets["delivered"], rel=0.001)
+    assert fixed.cells.sinr_db.isna().all() and fixed.metrics["sinr_db"] is None
+
+
+def test_cells_report_the_sinr_rate_and_outage_of_the_plan_that_ran():
+    changes = {"radio__aperture_m": 0.1, "time__duration_s": 1.2}
+    problem, world = radio_problem(**changes)
+    plan = random_plan(problem, np.random.default_rng(0))
+    scheduler = type("Fixed", (), {"plan": lambda *_: plan})()
+    cells = sim.run(world.scenario, scheduler).cells
+    rate_bps = problem.interference.rate_bps(plan).ravel()
+    beams = pd.DataFrame({"sinr_db": brute_force_sinr_db(world, plan).ravel(), "rate_mbps": rate_bps / 1e6})
+    expected = beams.assign(outage_fraction=rate_bps == 0).groupby(plan.ravel()).mean()
+    assert 0 < expected.outage_fraction.mean() < 1
+    np.testing.assert_allclose(cells.loc[expected.index, list(expected)], expected, atol=0.1)
+    assert (cells.delivered_packets[cells.outage_fraction == 1] == 0).all()
+    assert (cells.cnr_db >= cells.sinr_db)[expected.index].all()
+
+
+def test_the_engine_follows_the_geometry_while_a_plan_runs():
+    changes = {"time__duration_s": 12, "planning__every_s": 12, "time__frozen": False, "area__cells": 1}
+    result = sim.run(small_scenario("beijing-interference", **changes))
+    (satellite,) = result.plans.satellite.unique()
+    track = result.satellites[result.satellites.satellite == satellite]
+    range_km = list(map(budget.slant_range_km, track.altitude_km, track.elevation_deg))
+    expected_db = budget.cnr_db(sim.load_scenario("beijing-interference").radio, np.array(range_km))
+    assert result.cells.cnr_db[0] == pytest.approx(
+        expected_db.mean(), abs=abs(expected_db.mean() - expected_db[0]) / 2
+    )
+
+
+def test_the_evaluator_sees_the_interference_that_the_engine_counts():
+    problem, world = radio_problem(radio__aperture_m=0.3, time__duration_s=30, planning__every_s=30)
+    plan = Flow().plan(problem, None)
+    served = sim.run(world.scenario, type("Fixed", (), {"plan": lambda *_: plan})()).metrics[
+        "served_fraction"
+    ]
+    assert 1 - Evaluator(problem).losses(plan)[0] == pytest.approx(served, abs=0.01)
+    assert 1 - Evaluator(replace(problem, interference=None)).losses(plan)[0] > served + 0.1
+
+
+@pytest.mark.parametrize("name", registry.names())
+@pytest.mark.parametrize("losses_db", [0.8, 15, 40])
+def test_every_scheduler_copes_with_weak_links_and_stays_under_the_bound(name, losses_db):
+    changes = {"time__frozen": False, "time__duration_s": 2.4, "radio__other_losses_db": losses_db, **CROWDED}
+    if "iterations" in registry.load(name).model_fields:
+        changes["scheduler__iterations"] = 3
+    metrics = sim.run(small_scenario("beijing-interference", name, **changes)).metrics
+    assert metrics["served_fraction"] <= metrics["served_bound"] + 0.002
+    assert (metrics["served_fraction"] > 0) == (losses_db < 40)
+
+
+@pytest.mark.parametrize("name", ["greedy", "flow"])
+def test_the_separation_rule_holds_within_each_satellite(name):
+    problem, _ = radio_problem()
+
+    def closest_km(separation_km):
+        plan = check_plan(registry.load(name)(min_separation_km=separation_km).plan(problem, None), problem)
+        assert (plan >= 0).mean() > 0.9
+        return min(
+            h3.great_circle_distance(*map(h3.cell_to_latlng, pair))
+            for lit in plan.reshape(-1, problem.beams)
+            for pair in itertools.combinations(problem.cells[lit[lit >= 0]].tolist(), 2)
+        )
+
+    assert closest_km(0) < 30 <= closest_km(30)
+
+
+@pytest.mark.parametrize(
+    "radio", [{"model": "fixed"}, {"terminal_aperture_m": None}, {"terminal_aperture_m": None, "channels": 3}]
+)
+def test_incremental_moves_add_up_to_what_the_evaluator_says(radio):
+    problem, _ = radio_problem(radio=radio, **CROWDED)
+    rng, weights = np.random.default_rng(0), Flow().weights
+    before = random_plan(problem, rng)
+    ledger = Ledger.of(before, problem)
+
+    gain = climb(Terms.of(problem, weights), ledger, np.arange(60), 1e-4, rng.random((3000, 6)))
+
+    after = check_plan(ledger.plan.reshape(before.shape), problem)
+    fresh, lit = Ledger.of(after, problem), ledger.plan >= 0
+    np.testing.assert_array_equal(ledger.beam_of, fresh.beam_of)
+    np.testing.assert_allclose(ledger.noise[lit], fresh.noise[lit], rtol=0.023)
+    assert gain > 0.05
+    assert gain == pytest.approx(
+        -np.diff(Evaluator(problem).losses(np.array([before, after])) @ weights)[0], abs=0.002
+    )
+
+
+def test_aidos_plus_starts_from_its_last_plan_on_any_number_of_threads(monkeypatch):
+    problem, _ = radio_problem(radio__aperture_m=0.25)
+    plans = []
+    for threads in (1, 2):
+        monkeypatch.setattr("scheduler.compiled._threads", threads)
+        plus, rng = AidosPlus(), np.random.default_rng(0)
+        plans.append(plus.plan(problem, rng).tolist())
+    first = plus.history.generations
+    plus.plan(problem, rng)
+    assert plans[0] == plans[1]
+    assert plus.history.generations[0][-3:] == pytest.approx(first[-1][-3:])
+    assert first[-1].throughput_loss < first[0].throughput_loss
