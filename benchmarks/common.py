@@ -75,5 +75,5 @@ def run_alone(
     """The summary and peak memory of `aidos run`."""
     changes = [f"--set={setting}" for setting in (f"traffic.population={POPULATION}", *settings)]
     with tempfile.TemporaryDirectory() as folder:
-        memory_gb = peak_gb(["run", name, *changes, "--out", folder], environment)
+        memory_gb = peak_gb(["run", name, *changes, "--no-report", "--out", folder], environment)
         return json.loads(Path(folder, "summary.json").read_text()), memory_gb

@@ -51,6 +51,7 @@ def play(
         scenario_yaml=dump_scenario(scenario.model_copy(update={"traffic": traffic})),
         cells=tables.cells_table(overpass),
         timeline=tables.timeline_table(overpass),
+        frames=tables.frames_table(overpass),
         plans=tables.plans_table(overpass),
         satellites=tables.satellites_table(world.geometry, world.timing),
         history=tables.history_table(overpass),

@@ -10,9 +10,10 @@ import pandas as pd
 
 from sim.area import fixed_area_cells
 from sim.constellation import build_constellation
+from sim.engine.frames import frame_cycles
 from sim.geometry import Exposure, Geometry, build_geometry
 from sim.results.stored import FORMAT_VERSION, package_versions, write_csv, write_json, write_table
-from sim.results.tables import cell_frame, cycle_times_s, satellites_table
+from sim.results.tables import cell_frame, cycle_times_s, h3_column, satellites_table
 from sim.scenario import Scenario, dump_scenario, override
 from sim.scenario.timing import Timing
 
@@ -25,6 +26,7 @@ class Survey:
     counts: pd.DataFrame
     cells: gpd.GeoDataFrame
     satellites: pd.DataFrame
+    frames: pd.DataFrame
 
 
 def survey_coverage(scenario: Scenario, elevations_deg: Sequence[float]) -> Survey:
@@ -46,6 +48,7 @@ def survey_coverage(scenario: Scenario, elevations_deg: Sequence[float]) -> Surv
             _counts(scenario, geometry),
             cell_frame(geometry.cells, columns),
             satellites_table(geometry, timing),
+            _frames(geometry, timing),
         )
         for table in tables:
             table.insert(1, "min_elevation_deg", float(elevation_deg))
@@ -66,11 +69,24 @@ def _counts(scenario: Scenario, geometry: Geometry) -> pd.DataFrame:
     )
 
 
+def _frames(geometry: Geometry, timing: Timing) -> pd.DataFrame:
+    parts = []
+    for cycles in frame_cycles(timing, len(geometry.cells)):
+        slots = [timing.slots_in(cycle) for cycle in cycles]
+        share = np.average([geometry.covered_by_any(cycle) for cycle in cycles], axis=0, weights=slots)
+        cells = np.flatnonzero(share)
+        time_s = round(cycles.start * timing.cycle_s, 9)
+        parts.append(pd.DataFrame({"time_s": time_s, "h3": cells, "covered_share": share[cells]}))
+    table = pd.concat(parts, ignore_index=True)
+    return table.assign(h3=h3_column(table["h3"].to_numpy(), geometry.cells))
+
+
 def write_survey(survey: Survey, folder: Path) -> None:
     (folder / "scenario.yaml").write_text(dump_scenario(survey.scenario), encoding="utf-8")
     write_csv(folder / "coverage.csv", survey.counts)
     survey.cells.to_parquet(folder / "cells.parquet", compression="zstd")
     write_table(folder / "satellites.parquet", survey.satellites)
+    write_table(folder / "frames.parquet", survey.frames)
     summary = {
         "format_version": FORMAT_VERSION,
         "kind": "coverage",

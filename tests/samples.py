@@ -18,7 +18,8 @@ SMALL = {
     "traffic.population": "geonames",
     "planning.every_s": 1.8,
 }
-SMALL_ARGUMENTS = [word for key, value in SMALL.items() for word in ("--set", f"{key}={value}")]
+SMALL_SETTINGS = [word for key, value in SMALL.items() for word in ("--set", f"{key}={value}")]
+SMALL_ARGUMENTS = [*SMALL_SETTINGS, "--no-report"]
 
 
 def small_scenario(name="paper-0", scheduler="greedy", **changes):

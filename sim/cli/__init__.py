@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import typer
 
-from sim.cli import compare, coverage, data, link, run, scenarios
+from sim.cli import compare, coverage, data, link, report, run, scenarios
 from sim.cli.terminal import NoticeHandler
 from sim.errors import InputError, SchedulerError
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(compare.compare)
 app.command()(coverage.coverage)
+app.command()(report.report)
 app.command()(link.link)
 app.command()(scenarios.init)
 app.command()(scenarios.validate)

@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sim.cli.options import ForceOption, JobsOption, OutOption, ScenarioArgument, SetOption
+from sim.cli.options import (
+    FiguresOption,
+    ForceOption,
+    JobsOption,
+    NoReportOption,
+    OutOption,
+    ScenarioArgument,
+    SetOption,
+    figure_formats,
+)
+from sim.cli.report import add_report, print_where
 from sim.cli.terminal import print_table, progress_bar, shown
 from sim.stopwatch import Stopwatch
 
@@ -34,10 +44,13 @@ def compare(
     settings: SetOption = None,
     out: OutOption = None,
     force: ForceOption = False,
+    no_report: NoReportOption = False,
+    figures: FiguresOption = "",
 ) -> None:
     """Run several schedulers on the same packets, and compare them."""
     from sim.study.contenders import load_contenders
 
+    formats = figure_formats(figures)
     names = [name.strip() for name in schedulers.split(",") if name.strip()]
     contenders = load_contenders(scenario, names, settings or [])
 
@@ -53,15 +66,18 @@ def compare(
     alone = any(map(comparison.depends_on_wall_time, contenders.values()))
     jobs = min(count, jobs or (1 if alone else core_count()))
     world = build_world(first, Stopwatch())
-    with staged_folder(out, force) as stage, progress_bar(f"Playing {count} runs", count) as advance:
-        result = comparison.compare(
-            world, contenders, range(first.seed, first.seed + seeds), jobs, stage, advance
-        )
+    with staged_folder(out, force) as stage:
+        with progress_bar(f"Playing {count} runs", count) as advance:
+            result = comparison.compare(
+                world, contenders, range(first.seed, first.seed + seeds), jobs, stage, advance
+            )
+        if not no_report:
+            add_report(stage, formats)
 
     _print_comparison(result, f"{first.name}: means over {seeds} seed{'s' * (seeds > 1)}, ± 95% intervals")
     if jobs > 1:
         print(f"Plans were timed with {jobs} runs sharing the machine; --jobs 1 gives each every core.")
-    print(f"Results: {out}")
+    print_where(out)
     failed = result.runs[result.runs.status == "failed"]
     for name, own in failed.groupby("scheduler", sort=False):
         print(f"Error: {len(own)} of {seeds} runs of {name} failed. {own.error.iloc[0]}", file=sys.stderr)

@@ -4,7 +4,16 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import ForceOption, OutOption, ScenarioArgument, SetOption
+from sim.cli.options import (
+    FiguresOption,
+    ForceOption,
+    NoReportOption,
+    OutOption,
+    ScenarioArgument,
+    SetOption,
+    figure_formats,
+)
+from sim.cli.report import add_report, print_where
 from sim.cli.terminal import print_table
 from sim.errors import InputError
 
@@ -19,10 +28,13 @@ def coverage(
     settings: SetOption = None,
     out: OutOption = None,
     force: ForceOption = False,
+    no_report: NoReportOption = False,
+    figures: FiguresOption = "",
 ) -> None:
     """Count the satellites, cells and capacity at each elevation threshold."""
     from sim.scenario import load_scenario
 
+    formats = figure_formats(figures)
     loaded, elevations_deg = load_scenario(scenario, settings or []), _parse_elevations(elevations)
 
     from sim.results.folder import check_destination, default_folder, staged_folder
@@ -33,6 +45,8 @@ def coverage(
     survey = survey_coverage(loaded, elevations_deg)
     with staged_folder(out, force) as stage:
         write_survey(survey, stage)
+        if not no_report:
+            add_report(stage, formats)
 
     header = [
         "Elevation",
@@ -56,7 +70,7 @@ def coverage(
         for elevation_deg, counts in survey.counts.groupby("min_elevation_deg", sort=False)
     ]
     print_table(f"{loaded.name}: coverage over {loaded.time.duration_s:g} s", header, rows, "lrrrrrr")
-    print(f"Results: {out}")
+    print_where(out)
 
 
 def _parse_elevations(text: str) -> list[float]:

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from sim.errors import InputError
+
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A YAML file, or a bundled name such as beijing.")
 ]
@@ -22,3 +24,13 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Replace results that
 JobsOption = Annotated[
     int | None, typer.Option(min=1, max=1024, metavar="N", help="Runs at a time. Default: one a core.")
 ]
+FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")]
+NoReportOption = Annotated[bool, typer.Option("--no-report", help="Draw no figures and no report.html.")]
+FiguresOption = Annotated[str, typer.Option(metavar="pdf,svg", help="Formats to draw besides PNG.")]
+
+
+def figure_formats(text: str) -> list[str]:
+    formats = text.lower().replace(",", " ").split()
+    if set(formats) - {"png", "pdf", "svg"}:
+        raise InputError(f"--figures {text}: choose from png, pdf and svg, with commas between.")
+    return formats

@@ -4,7 +4,16 @@ from typing import Annotated, Any
 
 import typer
 
-from sim.cli.options import ForceOption, OutOption, ScenarioArgument, SetOption
+from sim.cli.options import (
+    FiguresOption,
+    ForceOption,
+    NoReportOption,
+    OutOption,
+    ScenarioArgument,
+    SetOption,
+    figure_formats,
+)
+from sim.cli.report import add_report, print_where
 from sim.cli.terminal import print_table, progress_bar, shown
 from sim.stopwatch import Stopwatch
 
@@ -31,9 +40,11 @@ def run(
     settings: SetOption = None,
     out: OutOption = None,
     force: ForceOption = False,
+    no_report: NoReportOption = False,
+    figures: FiguresOption = "",
 ) -> None:
     """Play one overpass and store its results."""
-    watch = Stopwatch()
+    watch, formats = Stopwatch(), figure_formats(figures)
     with watch.timing("setup"):
         from sim.scenario import load_scenario
 
@@ -55,8 +66,10 @@ def run(
     out = out or default_folder(loaded.name, result.summary["scheduler"])
     with staged_folder(out, force) as stage:
         write_result(result, stage)
+        if not no_report:
+            add_report(stage, formats)
     _print_summary(result.summary)
-    print(f"Results: {out}")
+    print_where(out)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ import simpy
 from scheduler.problem import Scheduler
 from sim.engine.briefing import Briefing
 from sim.engine.events import At, Phase
+from sim.engine.frames import Frames
 from sim.engine.network import Network
 from sim.engine.planner import Planner
 from sim.engine.plans import Plan
@@ -26,7 +27,7 @@ class Overpass:
         self.world, self._watch = world, watch
         self._env = simpy.Environment()
         self.network = Network(world, seed)
-        self.timeline = Timeline(self.network)
+        self.timeline, self.frames = Timeline(self.network), Frames(self.network)
         self._briefing = Briefing(self.network)
         self.planner = Planner(world, self._briefing, scheduler, name, seed, watch)
         self.handovers = world.geometry.handovers()
@@ -80,6 +81,7 @@ class Overpass:
                 self.network.draw()
                 self.network.play(self.plans[-1][1])
                 self.timeline.close_cycle()
+                self.frames.close_cycle()
                 self._briefing.note_cycle()
             if on_cycle:
                 on_cycle(cycle + 1)

@@ -74,16 +74,42 @@ def staged_folder(folder: Path, force: bool) -> Iterator[Path]:
         shutil.rmtree(stage, ignore_errors=True)
 
 
+@contextmanager
+def additions_to(folder: Path) -> Iterator[Path]:
+    """Yield a hidden folder whose files join the results in `folder` if the block ends without an error."""
+    folder = folder.resolve()
+    stage = folder / f".partial-{uuid.uuid4().hex[:12]}"
+    stage.mkdir()
+    try:
+        yield stage
+        added = {path: folder / path.relative_to(stage) for path in _files(stage)}
+        # A run inside a comparison is listed in the comparison's manifest.
+        if root := next((up for up in (folder, folder.parent.parent) if (up / MANIFEST).is_file()), None):
+            names = _listed(root) | {target.relative_to(root).as_posix() for target in added.values()}
+            (stage / MANIFEST).write_text(json.dumps(sorted(names)), encoding="utf-8")
+            added[stage / MANIFEST] = root / MANIFEST
+        with _uninterrupted():
+            for path, target in added.items():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                path.replace(target)
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _listed(folder: Path) -> set[str]:
+    try:
+        return set(json.loads((folder / MANIFEST).read_bytes()))
+    except (FileNotFoundError, ValueError, TypeError):
+        return set()
+
+
 def _files(folder: Path) -> list[Path]:
     return sorted(path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
 
 
 def _carry_over(old: Path, new: Path) -> None:
     """Copy the files that a user has added to the old results."""
-    try:
-        ours = set(json.loads((old / MANIFEST).read_bytes()))
-    except (FileNotFoundError, ValueError, TypeError):
-        ours = set()
+    ours = _listed(old)
     for path in _files(old):
         name = path.relative_to(old)
         if name.as_posix() not in ours and not (new / name).exists():

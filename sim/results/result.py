@@ -11,7 +11,7 @@ import pandas as pd
 from sim.results.folder import staged_folder
 from sim.results.stored import read_json, reading, write_json, write_table
 
-_TABLES = ("timeline", "plans", "satellites", "history", "fronts")
+_TABLES = ("timeline", "frames", "plans", "satellites", "history", "fronts")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -22,6 +22,7 @@ class Result:
     scenario_yaml: str
     cells: gpd.GeoDataFrame
     timeline: pd.DataFrame
+    frames: pd.DataFrame
     plans: pd.DataFrame
     satellites: pd.DataFrame
     history: pd.DataFrame
@@ -67,5 +68,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         tables = {"cells": gpd.read_parquet(path)}
     for name in _TABLES:
         with reading(folder / f"{name}.parquet") as path:
-            tables[name] = pd.read_parquet(path, read_dictionary=["h3"] if name == "plans" else None)
+            tables[name] = pd.read_parquet(
+                path, read_dictionary=["h3"] if name in ("frames", "plans") else None
+            )
     return Result(summary=summary, scenario_yaml=scenario_yaml, **tables)

@@ -73,6 +73,15 @@ def timeline_table(overpass: Overpass) -> pd.DataFrame:
     )
 
 
+def h3_column(indices: np.ndarray, cells: np.ndarray) -> pd.Categorical:
+    return pd.Categorical.from_codes(indices, pd.Index(hex_ids(cells), dtype="string"))
+
+
+def frames_table(overpass: Overpass) -> pd.DataFrame:
+    table = pd.concat(map(pd.DataFrame, overpass.frames.columns), ignore_index=True)
+    return table.assign(h3=h3_column(table["h3"].to_numpy(), overpass.world.geometry.cells))
+
+
 def plans_table(overpass: Overpass) -> pd.DataFrame:
     geometry, timing = overpass.world.geometry, overpass.world.timing
     rows = sum(np.count_nonzero(plan.cells != IDLE) for _, plan in overpass.plans)
@@ -85,7 +94,7 @@ def plans_table(overpass: Overpass) -> pd.DataFrame:
         start_slot[part], slot[part], beam[part] = cycle * timing.slots_per_cycle, lit[0], lit[2]
         satellite[part], cell[part] = geometry.satellite_ids[plan.satellites[lit[1]]], plan.cells[lit]
         done = part.stop
-    h3 = pd.Categorical.from_codes(cell, pd.Index(hex_ids(geometry.cells), dtype="string"))
+    h3 = h3_column(cell, geometry.cells)
     columns = {"start_slot": start_slot, "slot": slot, "satellite": satellite, "beam": beam, "h3": h3}
     return pd.DataFrame(columns, copy=False)
 

@@ -12,7 +12,7 @@ from sim.results.folder import safe_name
 from sim.results.result import write_result
 from sim.results.stored import FORMAT_VERSION, package_versions, write_csv, write_json
 from sim.runner import play
-from sim.scenario import Scenario
+from sim.scenario import Scenario, dump_scenario
 from sim.stopwatch import Stopwatch
 from sim.study.pool import Failure, run_in_workers
 from sim.study.rows import METRICS, run_row
@@ -72,6 +72,7 @@ def compare(
     write_csv(folder / "comparison.csv", comparison.runs)
     write_csv(folder / "means.csv", comparison.means)
     write_csv(folder / "differences.csv", comparison.differences)
+    (folder / "scenario.yaml").write_text(dump_scenario(world.scenario), encoding="utf-8")
     summary = {
         "format_version": FORMAT_VERSION,
         "kind": "comparison",

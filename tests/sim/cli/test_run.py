@@ -41,6 +41,7 @@ def test_coverage_writes_a_row_per_cycle_and_threshold(aidos, tmp_path):
         "50, 33",
         "--set",
         "time.duration_s=1.2",
+        "--no-report",
         "--out",
         "out",
     )

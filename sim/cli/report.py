@@ -1,0 +1,45 @@
+"""`aidos report`, and the report that other commands end with."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli.options import FolderArgument, figure_formats
+from sim.errors import describe_failure
+
+_log = logging.getLogger(__name__)
+
+
+def report(
+    folder: FolderArgument,
+    figures: Annotated[
+        str, typer.Option("--figures", "--format", metavar="pdf,svg", help="Formats to draw besides PNG.")
+    ] = "",
+) -> None:
+    """Draw the maps, charts and report.html of stored results."""
+    formats = figure_formats(figures)
+    from sim.report.draw import draw_report
+
+    draw_report(folder, formats)
+    print(f"Report: {folder / 'report.html'}")
+
+
+def add_report(stage: Path, formats: list[str]) -> None:
+    """Draw into results that are about to be stored. A fault in drawing must not cost the results."""
+    _log.info("Drawing the report.")
+    try:
+        from sim.report.draw import draw_report
+
+        draw_report(stage, formats)
+    except OSError:
+        raise
+    except Exception as error:
+        _log.warning("The results are stored without a report, which failed: %s", describe_failure(error))
+
+
+def print_where(folder: Path) -> None:
+    print(f"Results: {folder}")
+    if (folder / "report.html").exists():
+        print(f"Report:  {folder / 'report.html'}")

@@ -1,0 +1,1 @@
+"""Maps, charts and the page, drawn from stored results alone."""

@@ -1,0 +1,79 @@
+"""The look that all figures share, and how they are saved."""
+
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colors, which stay apart under the common kinds of color blindness.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MUTED = "#555555"
+DPI = 150
+
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "figure.titlesize": 12,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "text.parse_math": False,  # users' names stay text, dollar signs and all
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "aidos",
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    """The file's name, without a suffix. It is never a user's text."""
+    title: str
+    caption: str
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class SavedPicture:
+    name: str
+    title: str
+    caption: str
+    png: Path
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Figures are made and saved inside this, whatever the user's own Matplotlib settings."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
+        yield
+
+
+def save(picture: Picture, folder: Path, extra_formats: Sequence[str]) -> SavedPicture:
+    folder.mkdir(exist_ok=True)
+    for suffix in dict.fromkeys(["png", *extra_formats]):
+        picture.figure.savefig(folder / f"{picture.name}.{suffix}", dpi=DPI)
+    return SavedPicture(picture.name, picture.title, picture.caption, folder / f"{picture.name}.png")
+
+
+def brief(text: str, most: int = 40) -> str:
+    """A user's text on one line that fits."""
+    text = "".join(letter for letter in " ".join(text.split()) if letter.isprintable())
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def say_why_empty(axes: Axes, reason: str) -> None:
+    axes.text(
+        0.5, 0.5, textwrap.fill(reason, 40), transform=axes.transAxes, ha="center", va="center", color=MUTED
+    )
+    axes.set(xticks=[], yticks=[])
