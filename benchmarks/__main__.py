@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-SUITES = ("planning", "engine", "search_quality", "overpass", "real_constellation", "population")
+SUITES = ("planning", "engine", "search_quality", "report", "overpass", "real_constellation", "population")
 
 
 def main(names: list[str]) -> int:

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import typer
 
-from sim.cli import compare, coverage, data, link, report, run, scenarios
+from sim.cli import compare, coverage, data, export, link, report, run, scenarios
 from sim.cli.terminal import NoticeHandler
 from sim.errors import InputError, SchedulerError
 
@@ -25,6 +25,7 @@ app.command()(run.run)
 app.command()(compare.compare)
 app.command()(coverage.coverage)
 app.command()(report.report)
+app.command()(export.export)
 app.command()(link.link)
 app.command()(scenarios.init)
 app.command()(scenarios.validate)

@@ -10,7 +10,9 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 # Okabe and Ito's colors, which stay apart under the common kinds of color blindness.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -77,3 +79,20 @@ def say_why_empty(axes: Axes, reason: str) -> None:
         0.5, 0.5, textwrap.fill(reason, 40), transform=axes.transAxes, ha="center", va="center", color=MUTED
     )
     axes.set(xticks=[], yticks=[])
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """Once the colors run out, dashes tell the lines apart."""
+    turn, color = divmod(index, len(COLORS))
+    return {"color": COLORS[color], "ls": ("-", "--", ":", "-.")[turn % 4], "lw": 1.3}
+
+
+def legend_below(figure: Figure, axes: Axes) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+
+
+def plain_log_ticks(*log_axes: Axis) -> None:
+    """The usual labels are written in math text, which is switched off."""
+    for axis in log_axes:
+        axis.set_major_formatter("{x:,g}")
+        axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,58 @@
+"""`aidos export`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sim.cli.options import FolderArgument, ForceOption
+from sim.errors import InputError
+
+_FORMATS = ("geojson", "gpkg", "csv", "sns3")
+
+
+def export(
+    folder: FolderArgument,
+    formats: Annotated[
+        str,
+        typer.Option("--format", metavar="F", help="geojson, gpkg, csv or sns3; or several, with commas."),
+    ] = "csv",
+    superframes: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="For sns3, superframes in a slot. Default: one per 10 ms."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: export/ inside the results.")
+    ] = None,
+    force: ForceOption = False,
+) -> None:
+    """Write stored cells and plans in the formats of other tools."""
+    wanted = dict.fromkeys(formats.lower().replace("geopackage", "gpkg").replace(",", " ").split())
+    if not wanted or set(wanted) - set(_FORMATS):
+        raise InputError(f"--format {formats}: choose from {', '.join(_FORMATS)}.")
+
+    from sim.export.sns3 import export_sns3
+    from sim.export.tables import export_csv, export_geojson, export_geopackage
+    from sim.results.folder import additions_to, staged_folder
+    from sim.results.kinds import open_results
+
+    writers: dict[str, Any] = {
+        "geojson": export_geojson,
+        "gpkg": export_geopackage,
+        "csv": export_csv,
+        "sns3": partial(export_sns3, superframes_per_slot=superframes),
+    }
+    results = open_results(folder)
+    if out and out.resolve() in (folder.resolve(), *folder.resolve().parents):
+        raise InputError(
+            f"--out {out} holds the results themselves. Name another folder, or leave --out out."
+        )
+    with staged_folder(out, force) if out else additions_to(folder) as stage:
+        target = stage if out else stage / "export"
+        target.mkdir(exist_ok=True)
+        for name in wanted:
+            writers[name](results, target)
+        written = sorted(path.name for path in target.iterdir())
+    for name in written:
+        print((out or folder / "export") / name)

@@ -1,0 +1,43 @@
+"""Cells and plans as GIS files and CSV."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from sim.errors import InputError
+from sim.results.kinds import Stored, StoredComparison
+from sim.results.result import Result
+from sim.results.stored import write_csv
+
+
+def cells_of(results: Stored) -> gpd.GeoDataFrame:
+    """For a comparison, each scheduler's means over its seeds."""
+    if not isinstance(results, StoredComparison):
+        return results.cells
+    if not results.cells:
+        raise InputError(f"{results.folder} has no finished run to export.")
+    return pd.concat(
+        [cells.assign(scheduler=name) for name, cells in results.cells.items()], ignore_index=True
+    )
+
+
+def export_geojson(results: Stored, folder: Path) -> None:
+    cells = cells_of(results)
+    # RFC 7946 wants outer rings counterclockwise.
+    text = cells.assign(geometry=shapely.orient_polygons(cells.geometry.to_numpy())).to_json(drop_id=True)
+    (folder / "cells.geojson").write_text(text, encoding="utf-8")
+
+
+def export_geopackage(results: Stored, folder: Path) -> None:
+    cells_of(results).to_file(folder / "cells.gpkg", layer="cells")
+
+
+def export_csv(results: Stored, folder: Path) -> None:
+    write_csv(folder / "cells.csv", cells_of(results).drop(columns="geometry"))
+    if not isinstance(results, StoredComparison):
+        write_csv(folder / "satellites.csv", results.satellites)
+    if isinstance(results, Result):
+        write_csv(folder / "plans.csv", results.plans)
+        write_csv(folder / "timeline.csv", results.timeline)
