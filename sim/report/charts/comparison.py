@@ -30,8 +30,10 @@ def intervals(comparison: StoredComparison) -> Picture:
         bars = axes.barh(
             range(len(names)), mean, 0.65, xerr=width, color=COLORS[5], capsize=2, error_kw={"lw": 1}
         )
-        backing = {"fc": "white", "ec": "none", "pad": 0.5}
-        axes.bar_label(bars, [format(value, spec) for value in mean], padding=4, bbox=backing)
+        # The served share is written inside its bar, clear of the bound's line.
+        inside = metric == "served_fraction" and mean.min() > 15
+        labels = [format(value, spec) for value in mean]
+        axes.bar_label(bars, labels, label_type="center" if inside else "edge", padding=0 if inside else 4)
         axes.set_xlim(0, 1.25 * (mean + width).max() or 1)
     bound = 100 * means.loc["served_bound", "mean"].max()
     if np.isfinite(bound):

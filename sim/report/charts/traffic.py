@@ -51,6 +51,8 @@ def over_time(result: Result) -> Picture:
         say_why_empty(backlog, NO_DEMAND)
     if not result.timeline["satellites"].any():
         say_why_empty(satellites, "No satellite was visible.")
+        if not result.packets["offered"]:
+            say_why_empty(rates, "With no satellite, there was no capacity and no traffic.")
     figure.align_ylabels()
     figure.suptitle(f"{brief(result.summary['name'])}: {brief(result.summary['scheduler'])} over time")
     caption = (
