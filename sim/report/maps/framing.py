@@ -1,0 +1,81 @@
+"""Which part of the globe a map shows."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orbits.ground import great_circle_km, up_vectors
+from sim.report.backdrop import View
+from sim.report.maps.scene import cell_edge_km, observer_deg
+
+_LEAST_ASPECT = 1.15
+_EMPTY_HALF_WIDTH_KM = 1000  # enough to show some coast around most observers
+_FARTHEST_SATELLITE_KM = 1000
+_SPARSE_SHARE = 0.25
+_LEAST_CELL_EDGE_SHARE = 1 / 100  # of the frame's width, for a lone cell's color to be read
+_MAIN_DEMAND_SHARE = 0.9
+
+
+def area_view(settings: dict[str, Any], cells: pd.DataFrame) -> View:
+    if cells.empty:
+        return _landscape(View.around(*observer_deg(settings), _EMPTY_HALF_WIDTH_KM))
+    return _around(settings, _places_deg(cells))
+
+
+def sky_view(settings: dict[str, Any], cells: pd.DataFrame, satellites: pd.DataFrame) -> View:
+    """The cells, with the observer and the ground tracks unless they are so far off as to dwarf the cells."""
+    if cells.empty:
+        return area_view(settings, cells)
+    area = area_view(settings, cells)
+    others_deg = np.vstack([_places_deg(satellites), observer_deg(settings)])
+    x_km, y_km = area.project(*others_deg.T)
+    if area.holds(x_km, y_km).all():
+        return area
+    near = np.hypot(x_km, y_km) < max(_FARTHEST_SATELLITE_KM, area.size_km[0])
+    return _around(settings, np.vstack([_places_deg(cells), others_deg[near]]))
+
+
+def demand_view(settings: dict[str, Any], cells: pd.DataFrame) -> tuple[View, str]:
+    """The whole area, or a close-up of sparse demand with a sentence that says what it shows."""
+    whole = area_view(settings, cells)
+    wanting = cells[cells["offered_packets"] > 0]
+    if not 0 < len(wanting) < _SPARSE_SHARE * len(cells):
+        return whole, ""
+    places_deg, packets = _places_deg(wanting), wanting["offered_packets"].to_numpy(float)
+    view = _around(settings, places_deg)
+    if cell_edge_km(settings) < _LEAST_CELL_EDGE_SHARE * view.size_km[0]:
+        up = up_vectors(*places_deg.T)
+        outward = np.argsort(great_circle_km(up, up[packets.argmax()]))
+        enough = np.searchsorted(np.cumsum(packets[outward]), _MAIN_DEMAND_SHARE * packets.sum())
+        view = _around(settings, places_deg[outward[: enough + 1]])
+    if view.size_km[0] > 0.8 * whole.size_km[0]:
+        return whole, ""
+    inside = view.holds(*view.project(*places_deg.T))
+    if inside.all():
+        return view, "Close-up of the part of the area that has demand."
+    percent = math.floor(100 * packets[inside].sum() / packets.sum())
+    return view, f"Close-up of {inside.sum():,} of the {len(inside):,} cells with demand: {percent}% of it."
+
+
+def _places_deg(table: pd.DataFrame) -> np.ndarray:
+    return table[["lat_deg", "lon_deg"]].to_numpy(float)
+
+
+def _around(settings: dict[str, Any], places_deg: np.ndarray) -> View:
+    edge_km = cell_edge_km(settings)
+    view = View.around(places_deg[:, 0], places_deg[:, 1], least_half_width_km=5 * edge_km)
+    # The places are centers, and cells reach beyond them.
+    return _landscape(_widened(view, 1.5 * edge_km, 1.5 * edge_km))
+
+
+def _landscape(view: View) -> View:
+    width_km, height_km = view.size_km
+    return _widened(view, max(0, _LEAST_ASPECT * height_km - width_km) / 2, 0)
+
+
+def _widened(view: View, across_km: float, up_km: float) -> View:
+    west, south, east, north = view.bounds_km
+    return replace(view, bounds_km=(west - across_km, south - up_km, east + across_km, north + up_km))

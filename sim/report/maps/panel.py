@@ -1,0 +1,129 @@
+"""One map in its frame: backdrop, cells and labels."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+
+from sim.report.maps.graticule import GridLine
+from sim.report.maps.lettering import PT_PER_IN, Labels, width_pt, wrapped
+from sim.report.maps.scales import NO_VALUE, Scale
+from sim.report.maps.scene import Scene
+from sim.report.style import MUTED
+
+SEA, LAND, INK = "#eef4f9", "#e6e2d8", "#1a1a1a"
+_TICK_PT = 7
+_LEAST_OUTLINED_EDGE_PT = 4
+_MOST_VECTOR_CELLS = 20_000
+_SQUARE_IN_PER_CITY = 1.4
+
+
+class Panel:
+    def __init__(self, axes: Axes, scene: Scene, width_in: float, legend: dict[str, Artist]) -> None:
+        """`legend` gathers a sample of each kind of mark that is drawn, by its meaning."""
+        self.axes, self.scene, self.legend, self.width_in = axes, scene, legend, width_in
+        self.labels = Labels(axes, scene.view, width_in)
+        self._pt_per_km = width_in * PT_PER_IN / scene.view.size_km[0]
+        self._draw_backdrop()
+        self._mark_observer()
+
+    def fill(self, colors: np.ndarray) -> None:
+        """Paint the scene's cells, an RGBA row each. Wholly clear ones are left out."""
+        colors = colors[self.scene.shown]
+        # An edge in the face's color hides seams, but would darken those of translucent cells.
+        outlined = self.scene.cell_edge_km * self._pt_per_km >= _LEAST_OUTLINED_EDGE_PT
+        for solid in (False, True):
+            chosen = np.flatnonzero((colors[:, 3] > 0) & ((colors[:, 3] == 1) == solid))
+            cells = PathCollection(
+                [self.scene.hexagons[cell] for cell in chosen],
+                facecolors=colors[chosen],
+                edgecolors=(1, 1, 1, 0.55) if outlined else "face" if solid else "none",
+                linewidths=0.35 if outlined else 0.25,
+                antialiaseds=outlined or solid,
+                rasterized=len(chosen) > _MOST_VECTOR_CELLS,
+                zorder=2,
+            )
+            self.axes.add_collection(cells, autolim=False)
+
+    def shade(self, values: np.ndarray, scale: Scale, without_value: str) -> None:
+        """Color the scene's cells by value. `without_value` is what NaN means."""
+        self.fill(scale.colors(values))
+        if not np.isfinite(values[self.scene.shown]).all():
+            self.legend[without_value] = Patch(facecolor=NO_VALUE)
+
+    def explain(self, reason: str) -> None:
+        """Say across the top of the map why it is blank, or all one color."""
+        size_pt = 10 if self.width_in > 5 else 8
+        lines = wrapped([reason], size_pt, 0.85 * self.width_in * PT_PER_IN)
+        west, _, east, north = self.scene.view.bounds_km
+        half_height_pt = 0.65 * size_pt * (len(lines) + 1)
+        x_km, y_km = (west + east) / 2, north - (half_height_pt + 8) / self._pt_per_km
+        box = {"facecolor": "white", "edgecolor": MUTED, "linewidth": 0.5, "boxstyle": "round,pad=0.5"}
+        self.axes.text(
+            x_km, y_km, "\n".join(lines), size=size_pt, ha="center", va="center", bbox=box, zorder=10
+        )
+        half_width_pt = max(width_pt(line, size_pt) for line in lines) / 2 + size_pt
+        self.labels.keep_clear(x_km, y_km, half_width_pt, half_height_pt)
+
+    def name_places(self, *, left: bool, bottom: bool) -> None:
+        """Towns, and degrees on the chosen edges. It comes last, to fit around everything else."""
+        view = self.scene.view
+        across = self._ticks(self.scene.meridians, 1, width_pt("170°W", _TICK_PT) + 6)
+        up = self._ticks(self.scene.parallels, 0, 2 * _TICK_PT)
+        across = across if bottom else {}
+        self.axes.set_xticks(list(across), list(across.values()))
+        self.axes.set_yticks(list(up) if left else [], list(up.values()) if left else [])
+
+        most = round(self.width_in**2 * view.size_km[1] / view.size_km[0] / _SQUARE_IN_PER_CITY)
+        size_pt = 7.5 if self.width_in > 5 else 6.5
+        dots_km = []
+        for name, x_km, y_km in self.scene.cities[:most]:
+            if self.labels.add(name, x_km, y_km, size_pt, INK, gaps_pt=(2, 6.5)):
+                self.labels.keep_clear(x_km, y_km, 1.5, 1.5)
+                dots_km.append((x_km, y_km))
+        self.axes.plot(*np.reshape(dots_km, (-1, 2)).T, "o", ms=2.8, mfc=INK, mec="white", mew=0.5, zorder=6)
+
+        # Around a pole, parallels close without meeting the frame.
+        for line in self.scene.parallels:
+            if view.holds(*line.points_km.T).all():
+                x_km, y_km = line.points_km[line.points_km[:, 1].argmin()]
+                self.labels.add(line.label, x_km, y_km, _TICK_PT, MUTED, gaps_pt=(0,))
+
+    def _draw_backdrop(self) -> None:
+        axes, scene = self.axes, self.scene
+        west, south, east, north = scene.view.bounds_km
+        axes.set(xlim=(west, east), ylim=(south, north), facecolor=SEA)
+        axes.spines[:].set(visible=True, color=MUTED, linewidth=0.6, zorder=11)
+        axes.tick_params(length=2, width=0.5, pad=2, labelsize=_TICK_PT, colors=MUTED)
+        # add_patch would walk every segment to update the limits. The pale line shows on dark cells.
+        axes.add_artist(PathPatch(scene.land, facecolor=LAND, linewidth=0, zorder=1))
+        for color, line_pt in (("#ffffff80", 1.1), ("#333333", 0.45)):
+            coast = PathPatch(scene.land, fill=False, edgecolor=color, linewidth=line_pt, zorder=3)
+            coast.set_joinstyle("round")
+            axes.add_artist(coast)
+        grid_km = [line.points_km for line in scene.parallels + scene.meridians]
+        grid = LineCollection(grid_km, colors="#60606050", linewidths=0.4, zorder=2.5)
+        axes.add_collection(grid, autolim=False)
+
+    def _mark_observer(self) -> None:
+        x_km, y_km = self.scene.observer_km
+        if self.scene.view.holds(x_km, y_km):
+            # Hollow, since the cell under the observer is often the busiest.
+            for color, line_pt in (("white", 2.2), (INK, 0.9)):
+                mark = Line2D([x_km], [y_km], ls="", marker="^", ms=9, mfc="none", mec=color, mew=line_pt)
+                self.axes.add_line(mark).set_zorder(8)
+            self.legend["Observer"] = mark
+            self.labels.keep_clear(x_km, y_km, 5.5, 5.5)
+
+    def _ticks(self, lines: list[GridLine], axis: int, apart_pt: float) -> dict[float, str]:
+        """Where lines meet the left edge (axis 0) or the bottom one (axis 1)."""
+        bounds_km, apart_km = self.scene.view.bounds_km, apart_pt / self._pt_per_km
+        low_km, high_km = bounds_km[1 - axis] + apart_km / 3, bounds_km[3 - axis] - apart_km / 3
+        ticks: dict[float, str] = {}
+        for line in lines:
+            for at_km in line.crossings_km(axis, bounds_km[axis]):
+                if low_km < at_km < high_km and all(abs(at_km - other) > apart_km for other in ticks):
+                    ticks[at_km] = line.label
+        return ticks
