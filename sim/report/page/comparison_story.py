@@ -1,0 +1,167 @@
+"""A comparison in plain words, claiming no more than its intervals support."""
+
+from typing import Any
+
+import pandas as pd
+
+from sim.report.page import story
+from sim.report.page.document import Table
+from sim.report.page.story import Story, Tile, count, number, percent
+from sim.results.kinds import StoredComparison
+
+_COLUMNS = (
+    ("Served, %", "served_fraction", 100),
+    ("Share of bound, %", "share_of_bound", 100),
+    ("Real-time delay, ms", "rt_delay_ms", 1),
+    ("Real-time drops, %", "rt_drop_fraction", 100),
+    ("Jain’s fairness", "jain_fairness", 1),
+    ("Time per plan, ms", "plan_median_s", 1000),
+)
+_FATES = ("delivered", "expired", "overflowed", "abandoned", "queued")
+_MOST_TILES = 5
+
+
+def comparison_story(comparison: StoredComparison, settings: dict[str, Any]) -> Story:
+    summary, runs = comparison.summary, comparison.runs
+    title = f"{summary['name']}: {count(len(summary['schedulers']), 'scheduler')} compared"
+    failed = runs[runs["status"] != "ok"]
+    alerts: list[str] = []
+    tables: list[Table] = []
+    if len(failed):
+        alerts.append(
+            f"{len(failed)} of {count(len(runs), 'run')} failed and count in no mean; see Failed runs."
+        )
+        rows = failed[["scheduler", "seed", "error"]].astype(str).to_numpy().tolist()
+        tables.append(("Failed runs", ("Scheduler", "Seed", "Message"), rows))
+    if not comparison.first_runs:
+        lead = "No run finished, so there is nothing to compare."
+        return Story(
+            title=title, lead=lead, alerts=alerts, paragraphs=[story.setting(settings)], tables=tables
+        )
+
+    names, first = list(comparison.first_runs), next(iter(comparison.first_runs.values()))
+    means = comparison.means.set_index(["scheduler", "metric"]).sort_index()
+    paragraphs = [
+        f"{story.setting(settings)} {story.service(settings, first.timeline, first.summary['cells'])}",
+        story.population(settings, summary),
+    ]
+    in_view = first.timeline["satellites"].any()
+    if not in_view or pd.isna(means.loc[(names[0], "served_fraction"), "mean"]):
+        why = "No packets were offered" if in_view else "No satellite was in view"
+        lead = f"{why}, so the schedulers had nothing to do and cannot be ranked."
+        alerts += [] if in_view else [story.NO_SATELLITE]
+        return Story(title=title, lead=lead, alerts=alerts, paragraphs=paragraphs, tables=tables)
+
+    differences = comparison.differences
+    gaps = differences[(differences["scheduler"] == names[0]) & (differences["metric"] == "served_fraction")]
+    gaps = gaps.set_index("versus").loc[names[1:]]
+    bound, ceiling = (means.loc[(names[0], key), "mean"] for key in ("served_bound", "one_beam_ceiling"))
+    paragraphs[1:1] = [
+        f"No scheduler can expect to serve more than the fluid bound, {percent(bound)}. "
+        f"{story.bound_caveat(settings)} A cell takes one beam at a time, so however many beams there were, "
+        f"at most {percent(ceiling)} could be served: the one-beam ceiling.",
+        _method(summary),
+    ]
+    tiles = [_tile(name, means.loc[(name, "served_fraction")]) for name in names[:_MOST_TILES]]
+    return Story(
+        title=title,
+        lead=_verdict(names[0], means.loc[(names[0], "served_fraction"), "mean"], gaps),
+        alerts=alerts,
+        tiles=[*tiles, Tile(percent(bound), "Fluid bound", "the most a scheduler can expect")],
+        paragraphs=paragraphs,
+        tables=[_means(names, means), *_gaps(names[0], gaps), _fates(comparison), *tables],
+    )
+
+
+def _verdict(best: str, served: float, gaps: pd.DataFrame) -> str:
+    if gaps.empty:
+        return f"{best} served {percent(served)} of the packets offered. No other scheduler finished a run."
+    # An undefined interval compares as false, so one seed never makes a winner.
+    unsettled = gaps[~(gaps["mean"] > gaps["ci95"])]
+    if unsettled.empty:
+        return (
+            f"{best} served the most: {percent(served)} of the packets offered. It beat {gaps.index[0]} by "
+            f"{_interval(gaps.iloc[0], 100)} percentage points (95% interval, paired by seed)."
+        )
+    rival, gap = unsettled.index[0], unsettled.iloc[0]
+    opening = f"There is no clear winner. {best} served {percent(served)} of the packets offered"
+    if gap["mean"] == 0:
+        return f"{opening}, and {rival} tied with it."
+    if gap["runs"] < 2:
+        return f"{opening}, but telling it from {rival} takes at least two seeds that both finished."
+    return (
+        f"{opening}, but its difference from {rival}, {_interval(gap, 100)} percentage points, has a 95% "
+        "interval that includes zero."
+    )
+
+
+def _method(summary: dict[str, Any]) -> str:
+    text = (
+        f"Each scheduler ran with {count(len(summary['seeds']), 'seed')}, and with a given seed all met the "
+        "same packets. "
+    )
+    if len(summary["seeds"]) > 1:
+        text += (
+            "± is the half-width of Student’s 95% interval. It reflects the luck of arrivals and searches in "
+            "this one scenario, and is not corrected for comparing many pairs."
+        )
+    else:
+        text += "One seed gives no interval; pass --seeds 3 or more."
+    if summary["jobs"] > 1:
+        text += f" Plans were timed with {summary['jobs']} runs sharing the machine."
+    return text
+
+
+def _interval(row: pd.Series, scale: float) -> str:
+    if pd.isna(row["mean"]):
+        return "nothing to count"
+    mean = number(row["mean"] * scale, 4 if abs(row["mean"]) * scale >= 10 else 3)
+    return mean if pd.isna(row["ci95"]) else f"{mean} ± {number(row['ci95'] * scale, 2)}"
+
+
+def _tile(name: str, served: pd.Series) -> Tile:
+    if pd.isna(served["mean"]):
+        return Tile("–", name, "no packets were offered")
+    spread = "in one run" if pd.isna(served["ci95"]) else f"± {number(served['ci95'] * 100, 2)} points"
+    return Tile(percent(served["mean"]), name, f"served, {spread}")
+
+
+def _means(names: list[str], means: pd.DataFrame) -> Table:
+    rows = [
+        [name, *(_interval(means.loc[(name, metric)], scale) for _, metric, scale in _COLUMNS)]
+        for name in names
+    ]
+    return "Means over seeds", ["Scheduler", *(heading for heading, _, _ in _COLUMNS)], rows
+
+
+def _gaps(best: str, gaps: pd.DataFrame) -> list[Table]:
+    rows = [
+        [str(rival), _interval(gap, 100), f"{gap['runs']}", _reading(gap)] for rival, gap in gaps.iterrows()
+    ]
+    header = "Versus", "Served, percentage points", "Paired seeds", "Reading"
+    return [(f"Paired differences: {best} minus each other", header, rows)] if rows else []
+
+
+def _reading(gap: pd.Series) -> str:
+    if gap["runs"] < 2:
+        return "too few seeds to tell"
+    if abs(gap["mean"]) > gap["ci95"]:
+        return "ahead" if gap["mean"] > 0 else "behind"
+    return "no clear difference"
+
+
+def _fates(comparison: StoredComparison) -> Table:
+    rows = []
+    for name, cells in comparison.cells.items():
+        offered = cells["offered_packets"].sum()
+        if offered:
+            rows.append([name, *(percent(cells[f"{fate}_packets"].sum() / offered) for fate in _FATES)])
+    header = (
+        "Scheduler",
+        "Delivered",
+        "Missed the deadline",
+        "Met a full buffer",
+        "Cell left service",
+        "Still waiting",
+    )
+    return "Where the packets went", header, rows

@@ -1,0 +1,55 @@
+"""Arrays as short text. static/unpack.js reads them back."""
+
+import base64
+import json
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+DIGITS = 4
+_LEVEL = 3  # higher ones take several times as long to save a few percent
+
+
+def pack_json(value: Any) -> str:
+    return _deflated(json.dumps(value, separators=(",", ":"), allow_nan=False).encode())
+
+
+def pack_integers(values: np.ndarray) -> dict[str, Any]:
+    """Integers from 0 to 2³² − 1. All low bytes come first, then the next, which compresses far better."""
+    width = max(1, (int(values.max(initial=0)).bit_length() + 7) // 8)
+    planes = values.astype("<u4").reshape(-1, 1).view(np.uint8)[:, :width].T
+    return {"width": width, "bytes": _deflated(planes.tobytes())}
+
+
+def pack_column(values: np.ndarray, places: np.ndarray, size: int) -> dict[str, Any]:
+    """The distinct values, and a code for each of `size` places: 0 for no row, 1 for undefined."""
+    found, distinct = pd.factorize(np.where(np.isfinite(values), values, np.nan), sort=True)
+    codes = np.zeros(size, np.uint32)
+    codes[places] = found + 2
+    return {"values": pack_json(distinct.tolist()), "codes": pack_integers(codes)}
+
+
+def pack_rings(rings: Sequence[np.ndarray], step_km: float) -> dict[str, Any]:
+    """Each point as whole steps from the one before, with the sign in the lowest bit."""
+    points = np.rint(np.concatenate([np.zeros((1, 2)), *rings]) / step_km).astype(np.int64)
+    moves = np.diff(points, axis=0)
+    return {
+        "stepKm": step_km,
+        "lengths": pack_integers(np.array([len(ring) for ring in rings], int)),
+        "moves": pack_integers(2 * np.abs(moves) + (moves < 0)),
+    }
+
+
+def significant(values: np.ndarray) -> np.ndarray:
+    """Rounded to DIGITS significant digits."""
+    size = np.where(np.isfinite(values) & (values != 0), np.abs(values), 1)
+    decimals = np.clip(DIGITS - 1 - np.floor(np.log10(size)), 0, 20).astype(int)
+    scale = (10.0 ** np.arange(21))[decimals]
+    return np.rint(values * scale) / scale
+
+
+def _deflated(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, _LEVEL)).decode()

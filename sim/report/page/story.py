@@ -1,0 +1,126 @@
+"""What the page says before its map, and the wording that all kinds of results share."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sim.report.page.document import Table
+
+NO_SATELLITE = (
+    "No satellite rose above the observer’s elevation threshold. Lower observer.min_elevation_deg, lengthen "
+    "time.duration_s, or choose a constellation that reaches this latitude."
+)
+
+
+class Tile(NamedTuple):
+    value: str
+    label: str
+    note: str
+
+
+class Fate(NamedTuple):
+    name: str
+    meaning: str
+    packets: str
+    share: str
+    percent: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Story:
+    title: str
+    lead: str
+    alerts: list[str] = field(default_factory=list)
+    tiles: list[Tile] = field(default_factory=list)
+    paragraphs: list[str] = field(default_factory=list)
+    fates: list[Fate] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Significant digits, with no exponent and no zeros in place of whole digits."""
+    if abs(value) >= 10 ** (digits - 1):
+        return f"{value:,.0f}".replace("-", "−")
+    return np.format_float_positional(value + 0.0, digits, fractional=False, trim="-").replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """Never rounds to all or nothing."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+
+
+def duration(time_s: float) -> str:
+    return f"{number(time_s * 1000)} ms" if time_s < 1 else f"{number(time_s)} s"
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{how_many:,} {noun}{'s' * (how_many != 1)}"
+
+
+def span(values: pd.Series) -> str:
+    low, high = values.min(), values.max()
+    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+
+
+def setting(settings: dict[str, Any]) -> str:
+    """When and where, and with which satellites."""
+    time, observer, payload = settings["time"], settings["observer"], settings["payload"]
+    lat_deg, lon_deg = observer["lat_deg"], observer["lon_deg"]
+    place = f"{abs(lat_deg):g}° {'NS'[lat_deg < 0]}, {abs(lon_deg):g}° {'EW'[lon_deg < 0]}"
+    start = f"{pd.to_datetime(time['start'], utc=True):%Y-%m-%d %H:%M:%S} UTC"
+    motion = "held still where they were at" if time["frozen"] else "moving on from"
+    shells = settings["constellation"].get("walker") or []
+    origin = "from an element file"
+    if shells:
+        total = sum(shell["planes"] * shell["per_plane"] for shell in shells)
+        origin = f"of a Walker constellation of {total:,}"
+        origin += " and from an element file" * bool(settings["constellation"].get("elements"))
+    return (
+        f"This simulates {number(time['duration_s'], 6)} s over {place}, with satellites {origin}, {motion} "
+        f"{start}. Each can light {count(payload['beams'], 'beam')} of up to {payload['beam_mbps']:g} "
+        "Mbit/s, a beam to a hexagonal ground cell."
+    )
+
+
+def service(settings: dict[str, Any], timeline: pd.DataFrame, cells: int) -> str:
+    radio = "Every lit cell gets the full beam rate."
+    if settings["radio"]["model"] != "fixed":
+        radio = "A lit cell’s rate follows from a link budget with interference."
+    return (
+        f"A scheduler picks the cells to light in each {settings['time']['slot_ms']:g} ms slot. {radio} "
+        f"Satellites in view, at least {settings['observer']['min_elevation_deg']:g}° above the horizon: "
+        f"{span(timeline['satellites'])} at a time. Cells ever in service: {cells:,}."
+    )
+
+
+def bound_caveat(settings: dict[str, Any]) -> str:
+    loose = []
+    if not settings["time"]["frozen"]:
+        loose.append("the satellites move")
+    if settings["radio"]["model"] != "fixed":
+        loose.append("rates vary with the link")
+    if not loose:
+        return "The bound is tight here, since the geometry is frozen and the radio is fixed."
+    return (
+        f"The bound is loose here, since {' and '.join(loose)}, so part of the gap is beyond any scheduler. "
+        "It is tight only for frozen geometry and a fixed radio."
+    )
+
+
+def population(settings: dict[str, Any], summary: dict[str, Any]) -> str:
+    source, traffic = summary["population_source"], settings["traffic"]
+    origin = f"Population comes from {source}."
+    if source == "geonames":
+        origin = "Population is an estimate from GeoNames towns, not a measured grid."
+    if traffic.get("trace"):
+        return f"Demand follows a trace, so population plays no part in it. {origin}"
+    rule = {
+        "zipf": "Cells share the demand by their rank in population (Zipf’s law).",
+        "population": "Cells share the demand in proportion to their population.",
+        "uniform": "All cells have the same demand, so population plays no part in it.",
+    }[traffic["weighting"]]
+    return f"{rule} {origin}"
