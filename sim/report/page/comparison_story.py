@@ -1,5 +1,6 @@
 """A comparison in plain words, claiming no more than its intervals support."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -115,8 +116,12 @@ def _method(summary: dict[str, Any]) -> str:
 def _interval(row: pd.Series, scale: float) -> str:
     if pd.isna(row["mean"]):
         return "nothing to count"
-    mean = number(row["mean"] * scale, 4 if abs(row["mean"]) * scale >= 10 else 3)
-    return mean if pd.isna(row["ci95"]) else f"{mean} ± {number(row['ci95'] * scale, 2)}"
+    mean, half_width = row["mean"] * scale, row["ci95"] * scale
+    if pd.isna(half_width):
+        return number(mean, 4)
+    # Both go to the interval's second digit, beyond which the mean is noise.
+    decimals = min(4, max(0, 1 - math.floor(math.log10(half_width)))) if half_width else 2
+    return f"{mean:,.{decimals}f} ± {half_width:,.{decimals}f}".replace("-", "−")
 
 
 def _tile(name: str, served: pd.Series) -> Tile:
@@ -139,7 +144,7 @@ def _gaps(best: str, gaps: pd.DataFrame) -> list[Table]:
         [str(rival), _interval(gap, 100), f"{gap['runs']}", _reading(gap)] for rival, gap in gaps.iterrows()
     ]
     header = "Versus", "Served, percentage points", "Paired seeds", "Reading"
-    return [(f"Paired differences: {best} minus each other", header, rows)] if rows else []
+    return [(f"Paired differences: {best} minus each rival", header, rows)] if rows else []
 
 
 def _reading(gap: pd.Series) -> str:

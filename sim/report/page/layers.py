@@ -19,7 +19,6 @@ class Layer:
 
 _NEVER_LIT, _NO_REALTIME = "never lit", "no real-time packet delivered or expired"
 
-# The first that a result has is the one that the page opens with.
 REPLAY_LAYERS = (
     Layer("capacity_mbps", "Capacity given", "Mbit/s", "log"),
     Layer("offered_mbps", "Offered demand", "Mbit/s", "log"),
@@ -58,7 +57,12 @@ def color_range(layer: Layer, values: np.ndarray) -> dict[str, Any]:
         high = positive.max()
         low = max(np.quantile(positive, 0.01), high / 10**_MOST_DECADES)
         if high > 10 * low:
-            return {"low": float(low), "high": float(high), "log": True, "clipped": bool(values.min() < low)}
+            return {
+                "low": float(low),
+                "high": float(high),
+                "log": True,
+                "clipped": bool(positive.min() < low),
+            }
     low, high = (values.min(), values.max()) if len(values) else (0, 1)
     if layer.scale == "log":
         low = 0

@@ -40,6 +40,8 @@ def map_data(scenes: list[Scene], settings: dict[str, Any]) -> dict[str, Any]:
     with_radio = settings["radio"]["model"] != "fixed"
     whole = [layer for layer in WHOLE_LAYERS + RADIO_LAYERS * with_radio if layer.column in scenes[0].cells]
     replay = [layer for layer in REPLAY_LAYERS if layer.column in scenes[0].frames]
+    # The page opens with the first, which should have something to show.
+    replay.sort(key=lambda layer: not any(scene.frames[layer.column].any() for scene in scenes))
     stride = _stride(scenes, replay, ids)
     if stride > 1:
         notes.append(
@@ -139,6 +141,7 @@ def _layer(layer: Layer, replay: bool, tables: list[_Rows], columns: dict[str, i
         "title": layer.title,
         "unit": layer.unit,
         "undefined": layer.undefined,
+        "zeroApart": layer.scale == "log",
         "replay": replay,
         "columns": [columns.setdefault(column, len(columns)) for column in packed],
         **color_range(layer, np.concatenate(values)),

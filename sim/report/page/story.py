@@ -72,7 +72,7 @@ def setting(settings: dict[str, Any]) -> str:
     lat_deg, lon_deg = observer["lat_deg"], observer["lon_deg"]
     place = f"{abs(lat_deg):g}° {'NS'[lat_deg < 0]}, {abs(lon_deg):g}° {'EW'[lon_deg < 0]}"
     start = f"{pd.to_datetime(time['start'], utc=True):%Y-%m-%d %H:%M:%S} UTC"
-    motion = "held still where they were at" if time["frozen"] else "moving on from"
+    motion = "held still where they were at" if time["frozen"] else "in motion from"
     shells = settings["constellation"].get("walker") or []
     origin = "from an element file"
     if shells:
@@ -106,8 +106,8 @@ def bound_caveat(settings: dict[str, Any]) -> str:
     if not loose:
         return "The bound is tight here, since the geometry is frozen and the radio is fixed."
     return (
-        f"The bound is loose here, since {' and '.join(loose)}, so part of the gap is beyond any scheduler. "
-        "It is tight only for frozen geometry and a fixed radio."
+        f"The bound is loose here, since {' and '.join(loose)}, so part of any gap may be beyond "
+        "every scheduler. It is tight only for frozen geometry and a fixed radio."
     )
 
 

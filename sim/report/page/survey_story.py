@@ -29,7 +29,7 @@ def survey_story(survey: StoredSurvey, settings: dict[str, Any]) -> Story:
         Tile(
             f"{counts['cells'].mean():,.0f} cells",
             f"Above {elevation_deg:g}°",
-            f"under {number(counts['satellites'].mean())} satellites, on average",
+            f"covered by {number(counts['satellites'].mean())} satellites, on average",
         )
         for elevation_deg, counts in groups.items()
     ]

@@ -20,12 +20,15 @@ function ticksOf(layer) {
   const { low, high, log } = layer;
   const inner = [];
   if (log) {
-    for (let power = Math.ceil(Math.log10(low)); 10 ** power < high; power++) inner.push(10 ** power);
+    const factors = high / low < 300 ? [1, 3] : [1];
+    for (let power = Math.floor(Math.log10(low)); 10 ** power < high; power++) {
+      inner.push(...factors.map((factor) => factor * 10 ** power));
+    }
   } else {
     const step = roundDown((high - low) / 3);
     for (let i = 0; i < 9; i++) inner.push((Math.ceil(low / step) + i) * step);
   }
-  const clearOfEnds = (value) => Math.abs(shareOfScale(layer, value) - 0.5) < 0.32;
+  const clearOfEnds = (value) => Math.abs(shareOfScale(layer, value) - 0.52) < 0.33;
   return [low, ...inner.filter(clearOfEnds), high];
 }
 

@@ -119,9 +119,11 @@ class MapPanel {
 
   showLegend(counts) {
     const { layer } = this;
-    byId("legend-title").textContent = `${layer.title}, ${layer.unit}${layer.log ? " (log scale)" : ""}: ${this.period}`;
+    byId("legend-title").textContent = `${layer.title}, ${layer.unit}`;
+    byId("legend-note").textContent = this.period + (layer.log ? ", log scale" : "");
     byId("ticks").replaceChildren(...tickLabels(layer));
     byId("scale").hidden = !this.map.ids.length;
+    byId("zero-key").hidden = !counts.zero;
     byId("undefined-key").hidden = !counts.undefined;
     byId("undefined-reason").textContent = layer.undefined;
     const subject = this.map.satellites.length ? "No cell" : "No satellite is in view, so no cell";

@@ -1,6 +1,13 @@
 // Draws one moment of one layer on the canvas.
 
-const INK = { sea: "#e4eef5", land: "#faf8f2", coast: "#66727f", undefined: "#b9bcc2", satellite: "#d55e00" };
+const INK = {
+  sea: "#e4eef5",
+  land: "#faf8f2",
+  coast: "#66727f",
+  undefined: "#a5a9b0",
+  zero: "#d9cfe3",
+  satellite: "#d55e00",
+};
 const FONT = "system-ui, sans-serif";
 
 function clearedContext(canvas, camera) {
@@ -24,29 +31,30 @@ function pathOf(rings, camera, closed = true) {
 }
 
 // A pale edge keeps a line visible on every color of the scale.
-function strokeWithHalo(context, path, color, widthPx, halo = "#ffffffb0") {
+function strokeWithHalo(context, path, color, widthPx, halo = "#ffffff80") {
   Object.assign(context, { strokeStyle: halo, lineWidth: widthPx + 1.4 });
   context.stroke(path);
   Object.assign(context, { strokeStyle: color, lineWidth: widthPx });
   context.stroke(path);
 }
 
-// Gives how many cells are in service, and how many of those have no value.
+// Gives how many cells are in service, and how many of those are zero or have no value.
 function paintCells(context, camera, map, layer, valueOf) {
   const fills = map.colors.map(rgb);
   const edgePx = map.edgeKm * camera.pxPerKm;
   // Small hexagons overlap a little, or seams would show; large ones stand apart.
   const scale = camera.pxPerKm * (1 + (edgePx > 9 ? -0.4 : 0.5) / edgePx);
-  const counts = { shown: 0, undefined: 0 };
+  const counts = { shown: 0, undefined: 0, zero: 0 };
   map.hexagons.forEach((ring, cell) => {
     const value = valueOf(cell);
     if (value === null) return;
     counts.shown++;
-    counts.undefined += Number.isNaN(value);
+    const offScale = Number.isNaN(value) ? "undefined" : value === 0 && layer.zeroApart ? "zero" : null;
+    if (offScale) counts[offScale]++;
     const [xKm, yKm] = map.centers[cell];
     const [x, y] = camera.toPx(map.centers[cell]);
     if (!camera.sees([x, y], 2 * edgePx)) return;
-    context.fillStyle = fills[Math.round(shareOfScale(layer, value) * (fills.length - 1))] ?? INK.undefined;
+    context.fillStyle = INK[offScale] ?? fills[Math.round(shareOfScale(layer, value) * (fills.length - 1))];
     context.beginPath();
     for (let i = 0; i < ring.length; i += 2) {
       context.lineTo(x + (ring[i] - xKm) * scale, y - (ring[i + 1] - yKm) * scale);
@@ -74,7 +82,7 @@ class Labels {
 
   add(text, [x, y], font, color, gapPx) {
     const { context } = this;
-    Object.assign(context, { font, fillStyle: color, strokeStyle: "#ffffffe6", lineWidth: 3, textBaseline: "middle" });
+    Object.assign(context, { font, fillStyle: "#ffffffc8", textBaseline: "middle" });
     const width = context.measureText(text).width;
     const corners = [
       [x + gapPx, y - 8],
@@ -85,7 +93,8 @@ class Labels {
     const box = corners.map((corner) => [...corner, width, 16]).find((box) => this.isFree(box));
     if (!box) return false;
     this.taken.push([box[0] - 4, box[1], width + 8, 16]);
-    context.strokeText(text, box[0], box[1] + 8);
+    context.fillRect(box[0] - 2, box[1] + 1, width + 4, 13);
+    context.fillStyle = color;
     context.fillText(text, box[0], box[1] + 8);
     return true;
   }
@@ -110,23 +119,30 @@ function trackOf(map, stretches, frame, id) {
   return track;
 }
 
+// The line under the map has the full names.
+function briefName(name) {
+  const brief = name.replace(/^shell (\d+) plane (\d+) satellite (\d+)$/, "$1/$2/$3");
+  return brief.length > 24 ? `${brief.slice(0, 23)}…` : brief;
+}
+
 function paintPlaces(context, camera, map, satellites) {
   const labels = new Labels(context, camera);
   const visible = satellites.filter((satellite) => camera.sees(camera.toPx(satellite.km)));
-  labels.mark("m0 -7l6 11h-12", camera.toPx(map.observerKm), "#000");
+  const markObserver = () => labels.mark("m0 -7l6 11h-12", camera.toPx(map.observerKm), "#000");
+  markObserver();
   for (const { km } of visible) labels.mark("m0 -6l6 6l-6 6l-6 -6", camera.toPx(km), INK.satellite);
   for (const { name, km } of visible) {
-    const brief = name.length > 24 ? `${name.slice(0, 23)}…` : name;
-    labels.add(brief, camera.toPx(km), `600 12px ${FONT}`, "#8f3c00", 9);
+    labels.add(briefName(name), camera.toPx(km), `600 11px ${FONT}`, "#8f3c00", 10);
   }
   const placed = [];
   for (const [name, ...km] of map.cities) {
     const [x, y] = camera.toPx(km);
     if (!camera.sees([x, y]) || placed.some(([a, b]) => Math.hypot(x - a, y - b) < 85)) continue;
-    if (!labels.add(name, [x, y], `11px ${FONT}`, "#1b2430", 8)) continue;
+    if (!labels.add(name, [x, y], `11px ${FONT}`, "#1b2430", 10)) continue;
     labels.mark("m-2 0a2 2 0 1 0 4 0a2 2 0 1 0 -4 0", [x, y], "#1b2430");
     placed.push([x, y]);
   }
+  markObserver(); // again, over the town that it may stand in
 }
 
 function paintScaleBar(context, camera) {

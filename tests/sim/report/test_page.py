@@ -1,0 +1,310 @@
+import re
+import shutil
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from PIL import Image
+
+import sim
+from sim.report.backdrop import View
+from sim.report.page import map_data, write_document, write_page
+from sim.report.page.comparison_story import comparison_story
+from sim.report.page.scenes import Scene
+from sim.report.style import SavedPicture
+from sim.results.kinds import StoredComparison, open_results, settings_of
+from sim.stopwatch import Stopwatch
+from sim.study.comparison import compare
+from sim.survey import survey_coverage, write_survey
+from sim.world import build_world
+from tests.samples import small_scenario
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+HOSTILE = ["<b>x</b>", "</script><b>x</b><!--", "=1+1", '"><b>{{ 7 * 7 }}</b>']
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("there is no chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens results, or a written file. Any console message, error or request fails the test."""
+    context, faults = browser.new_context(has_touch=True, offline=True), []
+    path = tmp_path / "report.html"
+
+    def note_request(request):
+        if request.url != path.as_uri() and not request.url.startswith("data:"):
+            faults.append(request.url)
+
+    def show(results=None, pictures=(), width=1100):
+        if results is not None:
+            write_page(results, pictures, path)
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", note_request)
+        page.goto(path.as_uri())
+        expect(page.locator("[aria-busy=true]")).to_have_count(0, timeout=30_000)
+        assert not re.search(r"\b(None\b(?! of)|nan\b|NaN\b)", page.locator("main").inner_text())
+        return page
+
+    yield show
+    context.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("page") / "run"
+    sim.run(small_scenario("beijing-interference", time__frozen=False)).save(folder)
+    return open_results(folder)
+
+
+@pytest.fixture(scope="module")
+def comparison(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("comparison")
+    contenders = {name: small_scenario(scheduler=name) for name in ("random", "greedy")}
+    compare(build_world(contenders["greedy"], Stopwatch()), contenders, range(2), 1, folder, lambda _: None)
+    return open_results(folder)
+
+
+@pytest.fixture
+def picture(tmp_path):
+    Image.new("RGB", (1500, 600), "teal").save(tmp_path / "wide.png")
+    return SavedPicture("wide", HOSTILE[0], HOSTILE[3], tmp_path / "wide.png")
+
+
+def pixel_of(page, results, cells, cell):
+    """Where a cell's stored center lies in the window, with the whole map in view."""
+    observer, cells = settings_of(results)["observer"], cells.drop_duplicates("h3")
+    view = View.around(*([*cells[key], observer[key]] for key in ("lat_deg", "lon_deg")), 30)
+    west, south, east, north = view.bounds_km
+    page.locator("#canvas").scroll_into_view_if_needed()
+    box = page.locator("#canvas").bounding_box()
+    scale = min(box["width"] / (east - west), box["height"] / (north - south))
+    x_km, y_km = view.project(cell.lat_deg, cell.lon_deg)
+    return (
+        box["x"] + box["width"] / 2 + float(x_km - (west + east) / 2) * scale,
+        box["y"] + box["height"] / 2 - float(y_km - (south + north) / 2) * scale,
+    )
+
+
+def busiest(cells):
+    return cells.loc[cells["offered_mbps"].idxmax()]
+
+
+def readout(page, cell):
+    expect(page.locator("#tip")).to_contain_text(cell.h3)
+    text = page.locator("#tip .current span").last.inner_text()
+    return pytest.approx(float(re.match(r"[-\d.,]+", text)[0].replace(",", "")), rel=6e-4)
+
+
+def pixels(page):
+    return page.locator("#canvas").evaluate("canvas => canvas.toDataURL()")
+
+
+def overflow_px(page):
+    return page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")
+
+
+def test_hovering_reads_the_stored_values_at_each_time_and_in_each_layer(show, run):
+    page, cell = show(run), busiest(run.cells)
+    at_start = pixels(page)
+    page.locator("#time").press("End")
+    assert pixels(page) != at_start
+    expect(page.locator("#clock")).to_have_text("5.4–6 s")
+    page.mouse.move(*pixel_of(page, run, run.cells, cell))
+    frames = run.frames[run.frames["h3"] == cell.h3]
+    assert frames["capacity_mbps"].iloc[-1] == readout(page, cell)
+
+    page.select_option("#layer", "frames.offered_mbps")
+    page.locator("#time").fill("3")
+    assert frames["offered_mbps"].iloc[3] == readout(page, cell)
+    for column, scale, unit in [
+        ("served_fraction", 100, "%"),
+        ("sinr_db", 1, "dB"),
+        ("population", 1, "people"),
+    ]:
+        before = pixels(page)
+        page.select_option("#layer", f"cells.{column}")
+        assert cell[column] * scale == readout(page, cell)
+        assert pixels(page) != before
+        expect(page.locator("#legend-title")).to_contain_text(unit)
+
+
+def test_the_page_opens_with_the_numbers_and_ends_with_the_record(show, run):
+    page = show(run)
+    summary = page.locator("#summary").inner_text()
+    for metric in ("served_fraction", "served_bound", "one_beam_ceiling", "rt_drop_fraction"):
+        assert f"{run.metrics[metric]:.1%}" in summary
+    assert "bound is loose" in summary
+    assert "estimate from GeoNames" in summary
+    assert "Kontur" not in page.locator("main").inner_text()
+    assert f"{run.packets['delivered']:,}" in page.locator("#packets").inner_text()
+    assert page.locator("pre").text_content() == run.scenario_yaml
+    assert f"numpy {run.summary['versions']['numpy']}" in page.locator("#record").inner_text()
+
+
+def test_play_zoom_pan_and_keys(show, run):
+    page = show(run)
+    canvas = page.locator("#canvas")
+    page.locator("#time").fill("7")
+    page.locator("#play").press("Enter")
+    expect(page.locator("#time")).to_have_value("9")
+    expect(page.locator("#play")).to_have_text("Play")
+
+    fitted = pixels(page)
+    page.click("#zoom-in")
+    assert pixels(page) != fitted
+    canvas.press("ArrowUp")
+    middle = page.locator("#tip small").first.inner_text()
+    canvas.press("ArrowUp")
+    expect(page.locator("#tip")).not_to_contain_text(middle)
+    canvas.drag_to(canvas, source_position={"x": 200, "y": 200}, target_position={"x": 350, "y": 200})
+    canvas.hover()
+    expect(page.locator("#tip")).not_to_contain_text(middle)
+    page.click("#zoom-fit")
+    assert pixels(page) == fitted
+
+
+def test_a_phone_taps_cells_and_names_stay_text(show, run, picture):
+    name = " ".join(HOSTILE) + "W" * 80
+    hostile = replace(
+        run,
+        summary=run.summary | {"name": name, "scheduler": HOSTILE[1], "input_sha256": {"trace": "f" * 64}},
+        scenario_yaml=f"{run.scenario_yaml}# </pre>{name}\n",
+        satellites=run.satellites.assign(name=name),
+    )
+    page, cell = show(hostile, [picture], width=360), busiest(run.cells)
+    page.select_option("#layer", "cells.offered_mbps")
+    page.touchscreen.tap(*pixel_of(page, run, run.cells, cell))
+    assert cell.offered_mbps == readout(page, cell)
+    for place in ("h1", "#in-view", "pre"):
+        assert name in page.locator(place).text_content()
+    assert name in page.title()
+    assert HOSTILE[3] in page.locator("img").get_attribute("alt")
+    assert page.locator("b", has_text=re.compile("x|7")).count() == 0
+    assert overflow_px(page) == 0
+
+
+def test_a_comparison_switches_schedulers(show, comparison):
+    page = show(comparison, width=360)
+    assert "bound is tight" in page.locator("#summary").inner_text()
+    assert overflow_px(page) == 0
+    page.select_option("#layer", "cells.capacity_mbps")
+    for name, cells in comparison.cells.items():
+        page.select_option("#scene", label=name)
+        cell = busiest(cells)
+        page.mouse.move(*pixel_of(page, comparison, cells, cell))
+        assert cell.capacity_mbps == readout(page, cell)
+
+
+def with_served(comparison, **served):
+    rows = [
+        row | {"served_fraction": served[row["scheduler"]][row["seed"]]}
+        for row in comparison.summary["runs"]
+        if row["seed"] < len(served[row["scheduler"]])
+    ]
+    return StoredComparison(comparison.folder, comparison.summary | {"runs": rows}, comparison.scenario_yaml)
+
+
+@pytest.mark.parametrize(
+    ("greedy", "random", "words"),
+    [
+        # Differences of 20 and 21 points: 12.706 × a standard error of 0.5.
+        ([0.7, 0.81], [0.5, 0.6], "It beat random by 20.5 ± 6.4 percentage points"),
+        ([0.7, 0.61], [0.5, 0.6], "no clear winner.* includes zero"),
+        ([0.5, 0.6], [0.5, 0.6], "no clear winner.* tied"),
+        ([0.9], [0.1], "no clear winner.* two seeds"),
+        ([0.9], [], "No other scheduler finished"),
+    ],
+)
+def test_a_win_is_claimed_only_when_the_interval_supports_it(comparison, greedy, random, words):
+    changed = with_served(comparison, greedy=greedy, random=random)
+    assert re.search(words, comparison_story(changed, settings_of(changed)).lead)
+
+
+@pytest.mark.parametrize("failing", [{"random"}, {"random", "greedy"}])
+def test_failed_runs_are_listed_with_their_messages(show, comparison, failing):
+    failure = {"status": "failed", "error": HOSTILE[1], "folder": None, "served_fraction": None}
+    rows = [row | failure if row["scheduler"] in failing else row for row in comparison.summary["runs"]]
+    page = show(replace(comparison, summary=comparison.summary | {"runs": rows}))
+    expect(page.locator(".alert").first).to_contain_text(f"{2 * len(failing)} of 4 runs failed")
+    expect(page.get_by_role("cell", name=HOSTILE[1])).to_have_count(2 * len(failing))
+
+
+def test_a_survey_switches_thresholds(show, tmp_path):
+    scenario = small_scenario("beijing", area=None, coverage__h3_resolution=4, time__duration_s=30)
+    write_survey(survey_coverage(scenario, [89.9, 50]), tmp_path)
+    survey = open_results(tmp_path)
+    page = show(survey)
+    expect(page.locator("#empty")).to_be_visible()
+    expect(page.locator(".lead")).to_contain_text("No satellite rose above 89.9°")
+    page.select_option("#scene", label="≥ 50°")
+    page.select_option("#layer", "cells.covered_share")
+    expect(page.locator("#empty")).to_be_hidden()
+    cell = survey.cells.loc[(survey.cells["covered_share"] - 0.5).abs().idxmin()]
+    page.mouse.move(*pixel_of(page, survey, survey.cells, cell))
+    assert 100 * cell.covered_share == readout(page, cell)
+
+
+@pytest.mark.parametrize("area", [None, {"cells": 20}])
+def test_a_run_with_no_satellite_says_so(show, area):
+    traffic = {"weighting": "uniform", "population": "geonames", "total_gbps": 1, "load": None}
+    page = show(sim.run(small_scenario(observer__lat_deg=85, area=area, traffic=traffic)))
+    expect(page.locator(".lead")).to_contain_text("no satellite was in view")
+    expect(page.locator("#in-view")).to_contain_text("No satellite")
+    assert page.locator("#empty").is_visible() == (area is None)
+
+
+def test_a_large_run_is_thinned_and_says_so(show, run, monkeypatch):
+    monkeypatch.setattr(map_data, "MOST_CELLS", 20)
+    monkeypatch.setattr(map_data, "MOST_REPLAY_BYTES", 3000)
+    page = show(run)
+    text = page.locator("#map").inner_text()
+    assert "the 20 cells nearest the observer, of 60" in text
+    stride = int(re.search(r"one stretch in every (\d+)", text)[1])
+    page.locator("#time").fill("1")
+    expect(page.locator("#clock")).to_contain_text(f"{0.6 * stride:g}–{0.6 * (stride + 1):g} s")
+
+
+def test_stretches_with_no_cell_keep_their_place_in_the_replay():
+    nothing, frames = pd.DataFrame(), pd.DataFrame({"time_s": [8.0, 12.0, 16.0, 160.0]})
+    scene = Scene("", nothing, frames, nothing, pd.RangeIndex(200).to_numpy(float))
+    assert scene.frame_starts().tolist() == list(range(0, 200, 4))
+
+
+def test_a_document_holds_text_tables_and_pictures(show, picture, tmp_path):
+    source = f"\n  {HOSTILE[1]}\n"
+    write_document(
+        tmp_path / "report.html",
+        title=HOSTILE[0],
+        paragraphs=HOSTILE,
+        tables=[(HOSTILE[0], HOSTILE, [HOSTILE])],
+        pictures=[picture],
+        sources=[("Study", source)],
+        versions={"aidos-sim": "1.2"},
+    )
+    page = show(width=360)
+    assert page.locator("#summary p").all_inner_texts() == HOSTILE
+    assert page.locator("td").all_inner_texts() == HOSTILE
+    assert page.locator("pre").text_content() == source
+    assert page.locator("img").evaluate("image => image.naturalWidth") == 1500
+    assert overflow_px(page) == 0
