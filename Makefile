@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint benchmark rl
 
 run: .venv/.installed
 	$(BIN)/aidos run beijing
@@ -18,6 +18,9 @@ lint: .venv/.installed-dev
 
 benchmark: .venv/.installed
 	$(BIN)/python -m benchmarks
+
+rl: .venv/.installed
+	$(INSTALL) '.[rl]'
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'

@@ -8,6 +8,10 @@ from pydantic import BaseModel, ConfigDict
 from scheduler.problem import Problem
 
 
+class SetupError(ValueError):
+    """A bundled scheduler lacks something that the user must supply. The message says what."""
+
+
 class BuiltIn(BaseModel):
     """A scheduler whose fields are its scenario options, so one declaration validates and documents them."""
 
@@ -16,6 +20,9 @@ class BuiltIn(BaseModel):
     @abstractmethod
     def plan(self, problem: Problem, rng: np.random.Generator) -> np.ndarray:
         """Return cell indices, shape (slots, satellites, beams), with -1 for idle."""
+
+    def prepare(self) -> None:
+        """Open any files now, so that a fault in them shows before the run begins."""
 
     def warm_up(self, problem: Problem) -> None:
         """Compile on a copy of this scheduler, so that the time of the first plan is planning alone."""

@@ -11,6 +11,7 @@ _BUILT_IN = {
     "flow": "scheduler.flow.scheduler:Flow",
     "moga": "scheduler.moga:Moga",
     "annealing": "scheduler.annealing:Annealing",
+    "madrl": "scheduler.madrl.scheduler:Madrl",
     "greedy": "scheduler.greedy:Greedy",
     "greedy-static": "scheduler.greedy:GreedyStatic",
     "round-robin": "scheduler.round_robin:RoundRobin",

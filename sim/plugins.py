@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from scheduler import registry
-from scheduler.builtin import BuiltIn
+from scheduler.builtin import BuiltIn, SetupError
 from scheduler.problem import Scheduler
 from sim.errors import InputError, SchedulerError, describe_failure
 from sim.scenario import Scenario, override
@@ -39,7 +39,12 @@ def make_scheduler(choice: SchedulerChoice) -> Scheduler:
             f"{', '.join(signature.parameters) or 'none'}. Give each as --set scheduler.OPTION=VALUE."
         ) from None
     try:
-        return kind(**choice.options)
+        scheduler = kind(**choice.options)
+        if isinstance(scheduler, BuiltIn):
+            scheduler.prepare()
+        return scheduler
+    except SetupError as error:
+        raise InputError(f"Scheduler {choice.name}: {error}") from None
     except (Exception, SystemExit) as error:
         raise SchedulerError(
             f"Scheduler {label(choice.name)}, starting: {describe_failure(error)}"

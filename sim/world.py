@@ -1,12 +1,12 @@
 """All that a scenario fixes before the seed and the scheduler come in. Runs that differ in those share it."""
 
-import hashlib
 import logging
 from dataclasses import dataclass
 
 from orbits.propagation import timescale
 from sim.area import fixed_area_cells, where_is
 from sim.constellation import build_constellation
+from sim.data.population_file import sha256_of
 from sim.demand import build_demand
 from sim.geometry import Exposure, Geometry, build_geometry
 from sim.population import Population, load_population
@@ -69,9 +69,4 @@ def _hashes(scenario: Scenario) -> dict[str, str]:
         "area": scenario.area.path if scenario.area else None,
         "trace": scenario.traffic.trace,
     }
-    hashes = {}
-    for name, path in paths.items():
-        if path:
-            with path.open("rb") as file:
-                hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
-    return hashes
+    return {name: sha256_of(path) for name, path in paths.items() if path}

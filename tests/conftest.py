@@ -1,11 +1,13 @@
 import logging
 import signal
 import sys
-from collections import namedtuple
+from collections import defaultdict, namedtuple
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from tests.samples import random_policy
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -45,3 +47,12 @@ def aidos(monkeypatch, capsys, tmp_path):
 @pytest.fixture(autouse=True)
 def no_installed_data(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("AIDOS_DATA_DIR", str(tmp_path_factory.getbasetemp() / "no-data"))
+
+
+@pytest.fixture(scope="session")
+def needed_options(tmp_path_factory):
+    """What a scheduler cannot run without, by its name. The policy is untrained."""
+    path = tmp_path_factory.mktemp("policy") / "policy.npz"
+    with path.open("wb") as file:
+        random_policy().write(file)
+    return defaultdict(dict, madrl={"weights": path, "transfer": True})

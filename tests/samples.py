@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import sim
 from scheduler import Problem, plan_from_priorities
+from scheduler.madrl.policy import Policy
 from sim.engine.briefing import Briefing
 from sim.engine.network import Network
 from sim.stopwatch import Stopwatch
@@ -76,3 +77,10 @@ def radio_problem(**changes):
     network = Network(world, seed=0)
     network.enter_cycle(0)
     return Briefing(network).problem(range(10))[0], world
+
+
+def random_policy(**about):
+    rng, arrays = np.random.default_rng(0), {}
+    for layer, shape in enumerate([(8, 6), (8, 8), (1, 8)]):
+        arrays |= {f"weight{layer}": rng.normal(size=shape), f"bias{layer}": rng.normal(size=shape[0])}
+    return Policy(arrays, {"beams": 4, "slots": 20, "deadline_slots": 5} | about)

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import typer
 
-from sim.cli import compare, coverage, data, export, link, report, run, scenarios
+from sim.cli import compare, coverage, data, export, link, report, run, scenarios, train
 from sim.cli.terminal import NoticeHandler
 from sim.errors import InputError, SchedulerError
 
@@ -27,6 +27,7 @@ app.command()(coverage.coverage)
 app.command()(report.report)
 app.command()(export.export)
 app.command()(link.link)
+app.command()(train.train)
 app.command()(scenarios.init)
 app.command()(scenarios.validate)
 app.command("list")(scenarios.list_choices)

@@ -24,6 +24,7 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Replace results that
 JobsOption = Annotated[
     int | None, typer.Option(min=1, max=1024, metavar="N", help="Runs at a time. Default: one a core.")
 ]
+SeedOption = Annotated[int | None, typer.Option(min=0, metavar="N", help="Replaces the scenario's.")]
 FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Draw no figures and no report.html.")]
 FiguresOption = Annotated[str, typer.Option(metavar="pdf,svg", help="Formats to draw besides PNG.")]

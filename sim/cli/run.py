@@ -10,6 +10,7 @@ from sim.cli.options import (
     NoReportOption,
     OutOption,
     ScenarioArgument,
+    SeedOption,
     SetOption,
     figure_formats,
 )
@@ -36,7 +37,7 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="NAME", help="A scheduler's name, or path/to/file.py:Class.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Replaces the scenario's.")] = None,
+    seed: SeedOption = None,
     settings: SetOption = None,
     out: OutOption = None,
     force: ForceOption = False,

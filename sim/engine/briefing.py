@@ -38,7 +38,7 @@ class Briefing:
             satellites=geometry.satellite_ids[geometry.visible(life.start)],
             cells=geometry.cells[cells],
             backlog_packets=network.queues.backlog[cells],
-            arrival_pps=self._arrival_pps()[cells],
+            arrival_pps=self.arrival_pps()[cells],
             slots_since_lit=network.queues.slots_since_lit[cells],
             rate_bps=links.clear_rate_bps(),
             covered_share=links.covered * _covered_share(geometry, life, cells),
@@ -46,7 +46,7 @@ class Briefing:
         )
         return problem, cells
 
-    def _arrival_pps(self) -> np.ndarray:
+    def arrival_pps(self) -> np.ndarray:
         """Measured over the window for cells in service throughout it, and otherwise the expected rate."""
         timing = self._network.world.timing
         measured = (self._offered_totals[-1] - self._offered_totals[0]) / (self._window * timing.cycle_s)

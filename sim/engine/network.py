@@ -1,5 +1,7 @@
 """The state of the satellites and cells as a run goes by. It has no clock of its own."""
 
+from itertools import islice
+
 import numpy as np
 
 from scheduler.problem import IDLE, whole_packets
@@ -13,14 +15,14 @@ from traffic.arrivals import draw_arrivals
 class Network:
     """Call `enter_cycle`, `draw` and `play` in that order, for each cycle in turn."""
 
-    def __init__(self, world: World, seed: int) -> None:
-        self.world, self._seed = world, seed
+    def __init__(self, world: World, seed: int, first_cycle: int = 0) -> None:
+        self.world, self._seed, self._first_cycle = world, seed, first_cycle
         timing, cells = world.timing, len(world.geometry.cells)
         self.queues = Queues.empty(cells, timing.deadline_slots)
         self.link_totals = LinkTotals(cells)
         self.in_service = np.zeros(cells, bool)
         self.paper_wait_slots = 0.0
-        self._demand = world.demand.by_cycle(timing.slots, timing.slots_per_cycle)
+        self._demand = islice(world.demand.by_cycle(timing.slots, timing.slots_per_cycle), first_cycle, None)
 
     def warm_up(self) -> None:
         """Compile the kernels, by running them on no cells."""
@@ -34,7 +36,7 @@ class Network:
         """Move the satellites, and abandon the packets of cells that leave the service area."""
         geometry = self.world.geometry
         self.cycle, self.expected = cycle, next(self._demand)
-        if cycle and geometry.frozen:
+        if cycle > self._first_cycle and geometry.frozen:
             return
         self.visible, self.covered = geometry.visible(cycle), geometry.covered(cycle)
         before, self.in_service = self.in_service, geometry.in_service(cycle)

@@ -5,14 +5,14 @@ from time import perf_counter
 
 import numpy as np
 
-from scheduler.builtin import BuiltIn
+from scheduler.builtin import BuiltIn, SetupError
 from scheduler.history import Generation
 from scheduler.problem import IDLE, Problem, Scheduler, idle_plan
 from scheduler.rules import PlanError, check_plan
 from scheduler.search import Search
 from sim.engine.briefing import Briefing
 from sim.engine.plans import Plan
-from sim.errors import SchedulerError, describe_failure
+from sim.errors import InputError, SchedulerError, describe_failure
 from sim.stopwatch import Stopwatch
 from sim.world import World
 
@@ -39,7 +39,10 @@ class Planner:
             return Plan(satellites, idle_plan(problem))
         if not self.times_s and isinstance(self._scheduler, BuiltIn):
             with self._watch.timing("setup"):
-                self._scheduler.warm_up(problem)
+                try:
+                    self._scheduler.warm_up(problem)
+                except SetupError as error:
+                    raise InputError(f"Scheduler {self._name}: {error}") from None
         with self._watch.timing("planning"):
             local = self._ask(problem, f"Scheduler {self._name}, plan {len(self.times_s) + 1} at {now_s:g} s")
         return Plan(satellites, np.where(local == IDLE, IDLE, cells[local]).astype(np.int32))

@@ -96,6 +96,18 @@ def additions_to(folder: Path) -> Iterator[Path]:
         shutil.rmtree(stage, ignore_errors=True)
 
 
+@contextmanager
+def staged_file(path: Path) -> Iterator[Path]:
+    """Yield a hidden file to write. It replaces `path` only if the block ends without an error."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    stage = path.with_name(f".partial-{uuid.uuid4().hex[:12]}")
+    try:
+        yield stage
+        stage.replace(path)
+    finally:
+        stage.unlink(missing_ok=True)
+
+
 def _listed(folder: Path) -> set[str]:
     try:
         return set(json.loads((folder / MANIFEST).read_bytes()))

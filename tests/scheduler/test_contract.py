@@ -12,8 +12,8 @@ SEARCHES = [name for name in registry.names() if issubclass(registry.load(name),
 
 
 @pytest.fixture(scope="module", params=registry.names())
-def make(request):
-    options = {"iterations": 12} if request.param in SEARCHES else {}
+def make(request, needed_options):
+    options = {"iterations": 12} if request.param in SEARCHES else needed_options[request.param]
     return lambda: registry.load(request.param)(**options)
 
 

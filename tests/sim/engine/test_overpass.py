@@ -183,9 +183,9 @@ def test_a_plan_takes_over_at_the_first_cycle_boundary_after_its_delay(monkeypat
 
 @pytest.mark.parametrize("name", registry.names())
 @pytest.mark.parametrize("load", [0.1, 1.5])
-def test_no_scheduler_beats_the_bound(name, load):
+def test_no_scheduler_beats_the_bound(name, load, needed_options):
     for scenario in (small_scenario(traffic__load=load), moving(traffic__load=load, time__duration_s=12)):
-        metrics = sim.run(scenario, name).metrics
+        metrics = sim.run(scenario, registry.load(name)(**needed_options[name])).metrics
         assert (
             metrics["served_fraction"]
             <= metrics["served_bound"] + 0.002

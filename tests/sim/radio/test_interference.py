@@ -124,8 +124,9 @@ def test_the_evaluator_sees_the_interference_that_the_engine_counts():
 
 @pytest.mark.parametrize("name", registry.names())
 @pytest.mark.parametrize("losses_db", [0.8, 15, 40])
-def test_every_scheduler_copes_with_weak_links_and_stays_under_the_bound(name, losses_db):
+def test_every_scheduler_copes_with_weak_links_and_stays_under_the_bound(name, losses_db, needed_options):
     changes = {"time__frozen": False, "time__duration_s": 2.4, "radio__other_losses_db": losses_db, **CROWDED}
+    changes |= {f"scheduler__{key}": value for key, value in needed_options[name].items()}
     if "iterations" in registry.load(name).model_fields:
         changes["scheduler__iterations"] = 3
     metrics = sim.run(small_scenario("beijing-interference", name, **changes)).metrics

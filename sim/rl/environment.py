@@ -1,0 +1,131 @@
+"""The engine's network, one slot at a time, behind PettingZoo's parallel interface."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from gymnasium.spaces import Box
+from pettingzoo import ParallelEnv
+
+from scheduler.madrl.agents import FEATURES, LARGEST, RATE, cell_features, draft, observations
+from scheduler.problem import IDLE, whole_packets
+from sim.engine.briefing import Briefing
+from sim.engine.network import Network
+from sim.engine.plans import Plan
+from sim.errors import InputError
+from sim.results.metrics import packet_counts
+from sim.scenario.timing import whole_down
+from sim.world import World
+
+Step = tuple[dict[str, np.ndarray], dict[str, float], dict[str, bool], dict[str, bool], dict[str, dict]]
+
+
+class BeamHoppingEnv(ParallelEnv):
+    """docs/learning.md describes the observations, actions and rewards."""
+
+    metadata: ClassVar[dict[str, Any]] = {"name": "aidos_beam_hopping_v0", "render_modes": []}
+    render_mode = None
+
+    def __init__(self, world: World) -> None:
+        geometry, timing = world.geometry, world.timing
+        if not world.exposure.covered_slots.any():
+            raise InputError("No satellite covers any cell in this scenario, so no agent could act.")
+        self._world, self._seed = world, world.scenario.seed - 1
+        self._satellites = np.unique(geometry.sky.satellite)
+        self._beam_packets = whole_packets(
+            np.array(world.scenario.payload.beam_mbps * 1e6), timing.slot_s, timing.packet_bits
+        ).item()
+        self.cells = geometry.cells.copy()
+        """The H3 ids that observations and actions are indexed by."""
+        self.possible_agents = [f"satellite_{id_}" for id_ in geometry.satellite_ids[self._satellites]]
+        self.agents: list[str] = []
+        shape = len(self.cells), len(FEATURES)
+        self.observation_spaces = {agent: Box(0, LARGEST, shape) for agent in self.possible_agents}
+        self.action_spaces = {agent: Box(0, 1, shape[:1]) for agent in self.possible_agents}
+        self.state_space = Box(0, LARGEST, (len(self.cells), RATE))
+
+    def observation_space(self, agent: str) -> Box:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Box:
+        return self.action_spaces[agent]
+
+    def state(self) -> np.ndarray:
+        return self._features.copy()
+
+    @property
+    def packets(self) -> dict[str, int]:
+        """The counts so far, as in a run's summary."""
+        return packet_counts(self._network.queues)
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, np.ndarray], dict[str, dict]]:
+        timing, start_s = self._world.timing, (options or {}).get("start_s", 0)
+        if not 0 <= start_s < timing.slots * timing.slot_s:
+            raise InputError(f"start_s is {start_s}; give a time within the run.")
+        cycle = min(whole_down(start_s / timing.cycle_s), timing.cycles - 1)
+        self._seed = self._seed + 1 if seed is None else seed
+        self._network, self._slot = Network(self._world, self._seed, cycle), cycle * timing.slots_per_cycle
+        self._briefing = Briefing(self._network)
+        self.agents = list(self.possible_agents)
+        self._enter(cycle)
+        return self._observe(), {agent: {} for agent in self.agents}
+
+    def step(self, actions: dict[str, np.ndarray]) -> Step:
+        if not self.agents:
+            raise InputError("The episode is over, or has not begun. Call reset.")
+        network, timing, beams = self._network, self._world.timing, self._world.scenario.payload.beams
+        acting = [self.possible_agents[row] for row in self._rows]
+        claims = np.array([self._claims(agent, actions) for agent in acting]).reshape(network.covered.shape)
+        lit = draft((claims * network.covered)[None], beams)
+        before = network.queues.delivered.sum()
+        network.play(Plan(network.visible, lit), self._slot % timing.slots_per_cycle)
+        reward = float(network.queues.delivered.sum() - before) / (
+            self._beam_packets * beams * max(1, len(acting))
+        )
+
+        self._slot += 1
+        over = self._slot == timing.slots
+        if not over and self._slot % timing.slots_per_cycle == 0:
+            self._briefing.note_cycle()
+            self._enter(network.cycle + 1)
+        agents = self.agents
+        infos = {agent: {"lit": np.full(beams, IDLE, np.int32)} for agent in agents}
+        infos.update({agent: {"lit": own} for agent, own in zip(acting, lit[0], strict=True)})
+        self.agents = [] if over else agents
+        return (
+            self._observe(),
+            dict.fromkeys(agents, reward),
+            dict.fromkeys(agents, False),
+            dict.fromkeys(agents, over),
+            infos,
+        )
+
+    def _claims(self, agent: str, actions: dict[str, np.ndarray]) -> np.ndarray:
+        claims = np.asarray(actions.get(agent, np.zeros(len(self.cells))), float)
+        if claims.shape != self.cells.shape or not np.isfinite(claims).all():
+            raise InputError(f"The action of {agent} must be {len(self.cells)} finite numbers, one a cell.")
+        return claims
+
+    def _enter(self, cycle: int) -> None:
+        network, timing = self._network, self._world.timing
+        network.enter_cycle(cycle)
+        network.draw()
+        self._rows = np.searchsorted(self._satellites, network.visible)
+        packets = whole_packets(network.links.clear_rate_bps(), timing.slot_s, timing.packet_bits)
+        self._rates = np.zeros((len(self._satellites), len(self.cells)), np.float32)
+        self._rates[np.ix_(self._rows, network.active)] = packets / self._beam_packets
+        self._arrivals = self._briefing.arrival_pps() * timing.slot_s * network.in_service
+
+    def _observe(self) -> dict[str, np.ndarray]:
+        queues, timing = self._network.queues, self._world.timing
+        alive = (self._slot + np.arange(1, timing.deadline_slots)) % timing.deadline_slots
+        self._features = cell_features(
+            queues.realtime[:, alive],
+            queues.best_effort,
+            self._arrivals,
+            queues.slots_since_lit,
+            self._beam_packets,
+            timing.slots_per_cycle,
+        )
+        return dict(zip(self.possible_agents, observations(self._features, self._rates), strict=True))
