@@ -11,7 +11,7 @@ from orbits.ground import great_circle_km, up_vectors
 from sim.report.backdrop import View
 from sim.report.maps.scene import cell_edge_km, observer_deg
 
-_LEAST_ASPECT = 1.15
+_LEAST_ASPECT, _MOST_ASPECT = 1.15, 1.6
 _EMPTY_HALF_WIDTH_KM = 1000  # enough to show some coast around most observers
 _FARTHEST_SATELLITE_KM = 1000
 _SPARSE_SHARE = 0.25
@@ -27,15 +27,16 @@ def area_view(settings: dict[str, Any], cells: pd.DataFrame) -> View:
 
 def sky_view(settings: dict[str, Any], cells: pd.DataFrame, satellites: pd.DataFrame) -> View:
     """The cells, with the observer and the ground tracks unless they are so far off as to dwarf the cells."""
-    if cells.empty:
-        return area_view(settings, cells)
     area = area_view(settings, cells)
     others_deg = np.vstack([_places_deg(satellites), observer_deg(settings)])
     x_km, y_km = area.project(*others_deg.T)
-    if area.holds(x_km, y_km).all():
+    near = np.hypot(x_km, y_km) < np.clip(_FARTHEST_SATELLITE_KM, area.size_km[0], 4 * area.size_km[0])
+    if area.holds(x_km[near], y_km[near]).all():
         return area
-    near = np.hypot(x_km, y_km) < max(_FARTHEST_SATELLITE_KM, area.size_km[0])
-    return _around(settings, np.vstack([_places_deg(cells), others_deg[near]]))
+    # The center stays, so that near a pole this map is not turned against the others.
+    points_km = np.vstack([np.reshape(area.bounds_km, (2, 2)), 1.1 * np.column_stack([x_km, y_km])[near]])
+    (west, south), (east, north) = points_km.min(axis=0).tolist(), points_km.max(axis=0).tolist()
+    return _landscape(replace(area, bounds_km=(west, south, east, north)))
 
 
 def demand_view(settings: dict[str, Any], cells: pd.DataFrame) -> tuple[View, str]:
@@ -73,7 +74,8 @@ def _around(settings: dict[str, Any], places_deg: np.ndarray) -> View:
 
 def _landscape(view: View) -> View:
     width_km, height_km = view.size_km
-    return _widened(view, max(0, _LEAST_ASPECT * height_km - width_km) / 2, 0)
+    across_km, up_km = _LEAST_ASPECT * height_km - width_km, width_km / _MOST_ASPECT - height_km
+    return _widened(view, max(0, across_km) / 2, max(0, up_km) / 2)
 
 
 def _widened(view: View, across_km: float, up_km: float) -> View:

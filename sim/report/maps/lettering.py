@@ -47,6 +47,10 @@ class Labels:
         self._axes, self._view = axes, view
         self._km_per_pt = view.size_km[0] / (panel_width_in * PT_PER_IN)
         self._taken: list[Bbox] = []
+        self._written: list[Bbox] = []
+
+    def cover(self, x_km: float, y_km: float) -> bool:
+        return any(box.contains(x_km, y_km) for box in self._written)
 
     def keep_clear(self, x_km: float, y_km: float, half_width_pt: float, half_height_pt: float) -> None:
         self._taken.append(self._box(x_km, y_km, half_width_pt, half_height_pt))
@@ -63,6 +67,7 @@ class Labels:
                 box = self._box(x, y, half_width_pt, half_height_pt)
                 if self._view.holds(*box.get_points().T).all() and not box.count_overlaps(self._taken):
                     self._taken.append(box)
+                    self._written.append(box)
                     label = self._axes.text(x, y, text, size=size_pt, color=color, ha="center", va="center")
                     label.set(zorder=9, path_effects=[withStroke(linewidth=2, foreground="white")])
                     return True

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from sim.report.maps.graticule import GridLine
 from sim.report.maps.lettering import PT_PER_IN, Labels, width_pt, wrapped
@@ -15,9 +16,11 @@ from sim.report.style import MUTED
 
 SEA, LAND, INK = "#eef4f9", "#e6e2d8", "#1a1a1a"
 _TICK_PT = 7
+_POLAR_DEG = 85
 _LEAST_OUTLINED_EDGE_PT = 4
 _MOST_VECTOR_CELLS = 20_000
 _SQUARE_IN_PER_CITY = 1.4
+_FEWEST_CITIES = 6
 
 
 class Panel:
@@ -31,21 +34,23 @@ class Panel:
 
     def fill(self, colors: np.ndarray) -> None:
         """Paint the scene's cells, an RGBA row each. Wholly clear ones are left out."""
-        colors = colors[self.scene.shown]
-        # An edge in the face's color hides seams, but would darken those of translucent cells.
+        shades, shade_of = np.unique(colors[self.scene.shown], axis=0, return_inverse=True)
+        painted = np.flatnonzero(shades[:, 3])
+        # One path for each color leaves no seams between like cells, and keeps files small.
+        groups = [
+            [self.scene.hexagons[cell] for cell in np.flatnonzero(shade_of == shade)] for shade in painted
+        ]
         outlined = self.scene.cell_edge_km * self._pt_per_km >= _LEAST_OUTLINED_EDGE_PT
-        for solid in (False, True):
-            chosen = np.flatnonzero((colors[:, 3] > 0) & ((colors[:, 3] == 1) == solid))
-            cells = PathCollection(
-                [self.scene.hexagons[cell] for cell in chosen],
-                facecolors=colors[chosen],
-                edgecolors=(1, 1, 1, 0.55) if outlined else "face" if solid else "none",
-                linewidths=0.35 if outlined else 0.25,
-                antialiaseds=outlined or solid,
-                rasterized=len(chosen) > _MOST_VECTOR_CELLS,
-                zorder=2,
-            )
-            self.axes.add_collection(cells, autolim=False)
+        cells = PathCollection(
+            [Path.make_compound_path(*group) for group in groups],
+            facecolors=shades[painted],
+            edgecolors=(1, 1, 1, 0.55) if outlined else "none",
+            linewidths=0.35,
+            snap=False,
+            rasterized=len(self.scene.hexagons) > _MOST_VECTOR_CELLS,
+            zorder=2,
+        )
+        self.axes.add_collection(cells, autolim=False)
 
     def shade(self, values: np.ndarray, scale: Scale, without_value: str) -> None:
         """Color the scene's cells by value. `without_value` is what NaN means."""
@@ -55,8 +60,8 @@ class Panel:
 
     def explain(self, reason: str) -> None:
         """Say across the top of the map why it is blank, or all one color."""
-        size_pt = 10 if self.width_in > 5 else 8
-        lines = wrapped([reason], size_pt, 0.85 * self.width_in * PT_PER_IN)
+        size_pt = 9 if self.width_in > 5 else 8
+        lines = wrapped([reason], size_pt, 0.92 * self.width_in * PT_PER_IN)
         west, _, east, north = self.scene.view.bounds_km
         half_height_pt = 0.65 * size_pt * (len(lines) + 1)
         x_km, y_km = (west + east) / 2, north - (half_height_pt + 8) / self._pt_per_km
@@ -72,24 +77,27 @@ class Panel:
         view = self.scene.view
         across = self._ticks(self.scene.meridians, 1, width_pt("170°W", _TICK_PT) + 6)
         up = self._ticks(self.scene.parallels, 0, 2 * _TICK_PT)
-        across = across if bottom else {}
+        unnamed = [line for line in self.scene.parallels if line.label not in up.values()]
+        across, up = across if bottom else {}, up if left else {}
         self.axes.set_xticks(list(across), list(across.values()))
-        self.axes.set_yticks(list(up) if left else [], list(up.values()) if left else [])
+        self.axes.set_yticks(list(up), list(up.values()))
 
         most = round(self.width_in**2 * view.size_km[1] / view.size_km[0] / _SQUARE_IN_PER_CITY)
         size_pt = 7.5 if self.width_in > 5 else 6.5
         dots_km = []
-        for name, x_km, y_km in self.scene.cities[:most]:
+        for name, x_km, y_km in self.scene.cities[: max(most, _FEWEST_CITIES)]:
+            if self.labels.cover(x_km, y_km):
+                continue
             if self.labels.add(name, x_km, y_km, size_pt, INK, gaps_pt=(2, 6.5)):
                 self.labels.keep_clear(x_km, y_km, 1.5, 1.5)
                 dots_km.append((x_km, y_km))
         self.axes.plot(*np.reshape(dots_km, (-1, 2)).T, "o", ms=2.8, mfc=INK, mec="white", mew=0.5, zorder=6)
 
-        # Around a pole, parallels close without meeting the frame.
-        for line in self.scene.parallels:
-            if view.holds(*line.points_km.T).all():
-                x_km, y_km = line.points_km[line.points_km[:, 1].argmin()]
-                self.labels.add(line.label, x_km, y_km, _TICK_PT, MUTED, gaps_pt=(0,))
+        # Near a pole, parallels curl up without meeting the left edge.
+        for line in unnamed if abs(view.lat_deg) + view.reach_deg > _POLAR_DEG else []:
+            for x_km, y_km in line.points_km[len(line.points_km) // 2 :: 15]:
+                if self.labels.add(line.label, x_km, y_km, _TICK_PT, MUTED, gaps_pt=(0,)):
+                    break
 
     def _draw_backdrop(self) -> None:
         axes, scene = self.axes, self.scene

@@ -42,7 +42,7 @@ def _coverage_map(result: Result, scene: Scene, uncovered: str) -> Picture:
         f"At the start: {counted(len(at_start(result.satellites)), 'satellite')} and "
         f"{counted(int(first_cycle['cells']), 'cell')} in service.",
         f"In all: {counted(result.satellites['satellite'].nunique(), 'satellite')} and "
-        f"{counted(np.count_nonzero(cells['covered_share']), 'cell')} covered.",
+        f"{counted((cells['covered_share'] > 0).sum(), 'cell')} covered.",
     ]
     scale = time_covered_scale()
     sheet = Sheet(scene, "Coverage", notes, None if uncovered else scale)
@@ -65,7 +65,9 @@ def _capacity_map(result: Result, scene: Scene, layer: Layer, close_up: str, unc
     values, scale = layer.values(result.cells), scale_of(layer, result.cells)
     blank = not np.isfinite(values).any()
     details = (
-        [] if layer is POPULATION else [brief(result.summary["scheduler"]), f"seed {result.summary['seed']}"]
+        []
+        if layer is POPULATION
+        else [f"scheduler {brief(result.summary['scheduler'])}", f"seed {result.summary['seed']}"]
     )
     notes = [scenario_note(scene.settings, *details), close_up]
     sheet = Sheet(scene, layer.title, notes, None if blank else scale)

@@ -10,8 +10,11 @@ from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-NO_VALUE = (0.55, 0.55, 0.55, 0.45)  # a gray that no scale has, with land and sea showing through
+NO_VALUE = (0.55, 0.55, 0.55, 0.38)  # a gray that no scale has, with land and sea showing through
 _MOST_DECADES = 5
+_SHADES = 20  # steps of 5% on a scale of shares
+# The very ends of a color map could pass for the backdrop, or hide the lines drawn over it.
+_USED_PARTS = {"YlGnBu": (0.08, 0.72), "magma_r": (0.05, 0.85), "RdPu": (0.12, 0.9)}
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,8 @@ def log_scale(label: str, colormap: str, values: np.ndarray) -> Scale:
     if not len(values):
         values = np.ones(1)
     high = float(values.max())
-    low = min(max(float(np.quantile(values, 0.01)), high / 10**_MOST_DECADES), high / 10)
+    low = max(float(np.quantile(values, 0.01)), high / 10**_MOST_DECADES)
+    low = min(float(values.min()) if low < 1.5 * values.min() else low, high / 10)
     steps = (1,) if high / low > 500 else (1, 2, 5)
     decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     marks = [step * 10.0**decade for decade in decades for step in steps]
@@ -67,7 +71,7 @@ def difference_scale(label: str, colormap: str, values: np.ndarray) -> Scale:
     most = max(float(np.quantile(sizes, 0.98)), 1.0) if len(sizes) else 1.0
     ticks = {mark: f"+{text}" if mark > 0 else text for mark, text in _even_ticks(-most, most).items()}
     extend: Literal["both", "neither"] = "both" if (sizes > most).any() else "neither"
-    return Scale(label, colormaps[colormap], Normalize(-most, most), ticks, extend)
+    return Scale(label, colormaps[colormap].resampled(_SHADES + 1), Normalize(-most, most), ticks, extend)
 
 
 def positive(values: ArrayLike) -> np.ndarray:
@@ -88,5 +92,4 @@ def _even_ticks(low: float, high: float) -> dict[float, str]:
 
 
 def _trimmed(name: str) -> Colormap:
-    # The very ends of most scales could pass for the backdrop, or hide the coastline.
-    return ListedColormap(colormaps[name](np.linspace(0.08, 0.92, 128)))
+    return ListedColormap(colormaps[name](np.linspace(*_USED_PARTS.get(name, (0.08, 0.92)), _SHADES)))

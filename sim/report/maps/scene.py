@@ -1,6 +1,7 @@
 """What the maps of one frame share, worked out once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import h3
@@ -22,7 +23,13 @@ class Scene:
         self.parallels, self.meridians = graticule(view)
         self.cities = view.cities(_MOST_CITIES)
 
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(view.land())))
+        # Cut off beyond the frame, or the cut would be drawn as a coast.
+        west, south, east, north = view.bounds_km
+        spare_km = 0.01 * (east - west)
+        wider = replace(
+            view, bounds_km=(west - spare_km, south - spare_km, east + spare_km, north + spare_km)
+        )
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(wider.land())))
         self.land = Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
 
         corners_km = view.hexagons(h3_ids)

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Affine2D, ScaledTranslation
+from matplotlib.transforms import Affine2D, BboxTransformTo, ScaledTranslation
 
 from sim.report.backdrop import COAST_CREDIT, NAMES_CREDIT
 from sim.report.maps.lettering import PT_PER_IN, shortened, width_pt, wrapped
@@ -47,7 +47,7 @@ class Sheet:
         self._inches = (
             Affine2D().scale(1, -1)
             + self._figure.dpi_scale_trans
-            + ScaledTranslation(0, 1, self._figure.transFigure)
+            + ScaledTranslation(0, 1, BboxTransformTo(self._figure.bbox))
         )
         self._places_in: dict[Axes, tuple[float, float, float, float]] = {}
         self._down_in = 0.14  # how much of the sheet is used so far

@@ -17,6 +17,7 @@ from sim.report.style import COLORS, brief
 _SATELLITE = COLORS[1]
 _SATELLITE_NAME = "#8f3f00"
 _MOST_NAMED = 8
+_LONGEST_NAME = 20
 _MOST_TRACKS = 40
 _CROWD = 12  # more lines than this are drawn thinner
 
@@ -39,8 +40,10 @@ def draw_satellites(panel: Panel, satellites: pd.DataFrame) -> None:
     for x, y in zip(x_km[inside], y_km[inside], strict=True):
         panel.labels.keep_clear(x, y, 4, 4)
     if len(starting) <= _MOST_NAMED:
-        for name, x, y in zip(starting["name"][inside], x_km[inside], y_km[inside], strict=True):
-            panel.labels.add(brief(name, 24), x, y, 7, _SATELLITE_NAME, gaps_pt=(4.5,))
+        for row, x, y in zip(starting[inside].itertuples(), x_km[inside], y_km[inside], strict=True):
+            # Cut short, long names would all look alike.
+            name = brief(row.name) if len(row.name) <= _LONGEST_NAME else f"No. {row.satellite}"
+            panel.labels.add(name, x, y, 7, _SATELLITE_NAME, gaps_pt=(4.5,))
 
 
 def draw_tracks(panel: Panel, satellites: pd.DataFrame) -> None:

@@ -15,11 +15,11 @@ def counted(number: int, noun: str) -> str:
 def scenario_note(settings: dict[str, Any], *details: str) -> str:
     time = settings["time"]
     span = f"{plain(time['duration_s'])} s{' with frozen geometry' if time['frozen'] else ''}"
-    return f"{', '.join([brief(str(settings['name'])), *details, span])}."
+    return f"Scenario {', '.join([brief(str(settings['name'])), *details, span])}."
 
 
 def why_uncovered(elevation_deg: float, satellites: pd.DataFrame, cells: pd.DataFrame) -> str:
     """Empty if any cell is ever covered."""
     if satellites.empty:
-        return f"No satellite rose to {elevation_deg:g}° in the observer's sky, so no cell was covered."
+        return f"No satellite rose to {elevation_deg:g}° for the observer, so no cell was covered."
     return "" if cells["covered_share"].any() else "The visible satellites covered no cell."
