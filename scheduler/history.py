@@ -1,5 +1,6 @@
 """What a search records about itself."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import NamedTuple
@@ -44,10 +45,10 @@ class History:
             )
         )
 
-    def has_settled(self) -> bool:
-        """The paper's rule: the running mean has stayed within 1% for 20 generations."""
-        if len(self.generations) < _SETTLED_GENERATIONS:
-            return False
-        volumes = np.array([generation.hypervolume for generation in self.generations])
-        running_mean = (volumes.cumsum() / np.arange(1, len(volumes) + 1))[-_SETTLED_GENERATIONS:]
-        return bool(np.ptp(running_mean) <= _SETTLED_WITHIN * running_mean[-1])
+
+def has_settled(volumes: Sequence[float]) -> bool:
+    """The paper's rule: the running mean has stayed within 1% for 20 generations."""
+    if len(volumes) < _SETTLED_GENERATIONS:
+        return False
+    running_mean = (np.cumsum(volumes) / np.arange(1, len(volumes) + 1))[-_SETTLED_GENERATIONS:]
+    return bool(np.ptp(running_mean) <= _SETTLED_WITHIN * running_mean[-1])

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from scheduler.builtin import BuiltIn
-from scheduler.history import History
+from scheduler.history import History, has_settled
 from scheduler.objectives import Objectives
 from scheduler.pareto import PICK_WEIGHTS, Archive
 from scheduler.problem import Problem, idle_plan
@@ -44,7 +44,8 @@ class Search(BuiltIn):
         history = self._history = History(Archive(self.archive_size, self._weights()))
         for evaluations in self._generations(problem, rng, history):
             history.record(evaluations)
-            if self._spent(history) >= 1 or (self.early_stop and history.has_settled()):
+            settled = self.early_stop and has_settled([past.hypervolume for past in history.generations])
+            if settled or self._spent(history) >= 1:
                 break
         return history.archive.members[history.archive.pick].plan
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from sim.study.pool import attempt
 from tests.samples import random_policy
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -56,3 +57,13 @@ def needed_options(tmp_path_factory):
     with path.open("wb") as file:
         random_policy().write(file)
     return defaultdict(dict, madrl={"weights": path, "transfer": True})
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Play a study's runs here, which spares starting workers."""
+
+    def play(work, tasks, jobs):
+        return ((task, attempt(work, task)) for task in tasks)
+
+    monkeypatch.setattr("sim.study.executors.run_in_workers", play)

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import typer
 
-from sim.cli import compare, coverage, data, export, link, report, run, scenarios, train
+from sim.cli import compare, coverage, data, export, link, report, reproduce, run, scenarios, sweep, train
 from sim.cli.terminal import NoticeHandler
 from sim.errors import InputError, SchedulerError
 
@@ -24,6 +24,8 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(compare.compare)
 app.command()(coverage.coverage)
+app.command()(sweep.sweep)
+app.command()(reproduce.reproduce)
 app.command()(report.report)
 app.command()(export.export)
 app.command()(link.link)

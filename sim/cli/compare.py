@@ -20,8 +20,6 @@ from sim.cli.terminal import print_table, progress_bar, shown
 from sim.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from sim.study.comparison import Comparison
 
 _COLUMNS = (
@@ -86,24 +84,21 @@ def compare(
 
 
 def _print_comparison(result: "Comparison", title: str) -> None:
+    from sim.study.statistics import interval
+
     means = result.means.set_index(["metric", "scheduler"])
     differences = result.differences.set_index(["metric", "versus", "scheduler"])
     ranking = means.loc["served_fraction"]["mean"].sort_values(ascending=False, kind="stable").index
     rows = []
     for name in ranking:
-        cells = [_interval(means.loc[key, name], scale, spec) for _, key, scale, spec in _COLUMNS]
+        cells = [interval(means.loc[key, name], scale, spec) for _, key, scale, spec in _COLUMNS]
         lag = (
             ""
             if name == ranking[0]
-            else _interval(differences.loc["served_fraction", ranking[0], name], 100, ".2f")
+            else interval(differences.loc["served_fraction", ranking[0], name], 100, ".2f")
         )
         rows.append([name, cells[0], lag, *cells[1:]])
     headers = [header for header, *_ in _COLUMNS]
     print_table(title, ["Scheduler", headers[0], "Paired with\nthe best", *headers[1:]], rows, "lrrrrr")
     bound = shown(means.loc["served_bound"]["mean"].max(), "{:.1%}")
     print(f"The fluid bound is {bound}. It is tight only for frozen geometry and a fixed radio.")
-
-
-def _interval(row: "pd.Series", scale: float, spec: str) -> str:
-    mean, width = (shown(row[key] * scale, f"{{:{spec}}}") for key in ("mean", "ci95"))
-    return mean if width == "-" else f"{mean} ± {width}"

@@ -24,6 +24,9 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Replace results that
 JobsOption = Annotated[
     int | None, typer.Option(min=1, max=1024, metavar="N", help="Runs at a time. Default: one a core.")
 ]
+ClusterOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to play the runs on.")
+]
 SeedOption = Annotated[int | None, typer.Option(min=0, metavar="N", help="Replaces the scenario's.")]
 FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Draw no figures and no report.html.")]

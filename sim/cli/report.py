@@ -21,8 +21,15 @@ def report(
     """Draw the maps, charts and report.html of stored results."""
     formats = figure_formats(figures)
     from sim.report.draw import draw_report
+    from sim.results.stored import read_json
 
-    draw_report(folder, formats)
+    summary = read_json(folder / "summary.json")
+    if summary.get("kind") == "reproduction":
+        from sim.reproduce.reproduction import write_reproduction_page
+
+        write_reproduction_page(summary, folder)
+    else:
+        draw_report(folder, formats)
     print(f"Report: {folder / 'report.html'}")
 
 

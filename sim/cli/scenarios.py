@@ -48,12 +48,13 @@ def validate(scenario: ScenarioArgument, settings: SetOption = None) -> None:
 
 
 def list_choices() -> None:
-    """List the bundled scenarios and the schedulers."""
+    """List the bundled scenarios and studies, and the schedulers."""
     from scheduler import registry
     from sim.scenario import bundled_names, bundled_path
+    from sim.study.study_file import bundled_studies
 
-    def about_scenario(name: str) -> str:
-        return bundled_path(name).read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
+    def about(path: Path) -> str:
+        return path.read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
 
     def about_scheduler(name: str) -> str:
         try:
@@ -61,7 +62,8 @@ def list_choices() -> None:
         except ImportError as error:
             return f"Cannot be loaded: {error}"
 
-    print_table("Scenarios", None, [(name, about_scenario(name)) for name in bundled_names()], "ll")
+    print_table("Scenarios", None, [(name, about(bundled_path(name))) for name in bundled_names()], "ll")
+    print_table("Studies", None, [(name, about(path)) for name, path in bundled_studies().items()], "ll")
     print_table("Schedulers", None, [(name, about_scheduler(name)) for name in registry.names()], "ll")
 
 

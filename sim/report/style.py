@@ -87,8 +87,8 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLORS[color], "ls": ("-", "--", ":", "-.")[turn % 4], "lw": 1.3}
 
 
-def legend_below(figure: Figure, axes: Axes) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+def legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
 
 
 def plain_log_ticks(*log_axes: Axis) -> None:

@@ -108,10 +108,16 @@ def staged_file(path: Path) -> Iterator[Path]:
         stage.unlink(missing_ok=True)
 
 
+def is_whole(folder: Path) -> bool:
+    """Whether every file that was stored in the folder is still there."""
+    names = _listed(folder)
+    return bool(names) and all((folder / name).is_file() and (folder / name).stat().st_size for name in names)
+
+
 def _listed(folder: Path) -> set[str]:
     try:
         return set(json.loads((folder / MANIFEST).read_bytes()))
-    except (FileNotFoundError, ValueError, TypeError):
+    except (OSError, ValueError, TypeError):
         return set()
 
 

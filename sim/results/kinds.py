@@ -77,6 +77,17 @@ class StoredComparison:
         }
 
 
+@dataclass(frozen=True, eq=False)
+class StoredStudy:
+    """What `aidos sweep` wrote."""
+
+    summary: dict[str, Any]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        return pd.DataFrame(self.summary["runs"])
+
+
 Stored = Result | StoredComparison | StoredSurvey
 
 
@@ -84,6 +95,8 @@ def open_results(folder: Path) -> Stored:
     summary = read_json(folder / "summary.json")
     if summary.get("kind") == "run":
         return load_result(folder)
+    if summary.get("kind") in ("study", "reproduction"):
+        raise InputError(f"{folder} holds a {summary['kind']}. Name the folder of one of its runs.")
     with reading(folder):
         scenario_yaml = (folder / "scenario.yaml").read_text(encoding="utf-8")
         if summary.get("kind") == "comparison":

@@ -16,7 +16,7 @@ def override_trees(overrides: Overrides, problems: list[Problem]) -> list[Node]:
         pairs = [(str(key), tree_of(value, Place("overrides"))) for key, value in overrides.items()]
     else:
         texts = [overrides] if isinstance(overrides, str) else overrides
-        pairs = [pair for text in texts if (pair := _parse(text, problems))]
+        pairs = [pair for text in texts if (pair := parse_setting(text, problems))]
     trees = []
     for key, node in pairs:
         names = [name.strip() for name in key.replace("[", ".").replace("]", "").split(".")]
@@ -45,7 +45,7 @@ def tree_of(value: Any, place: Place) -> Node:
     return Node(value, place)
 
 
-def _parse(text: str, problems: list[Problem]) -> tuple[str, Node] | None:
+def parse_setting(text: str, problems: list[Problem]) -> tuple[str, Node] | None:
     place = Place(f"--set {text}")
     key, equals, value = text.partition("=")
     if not equals:

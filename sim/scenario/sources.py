@@ -11,11 +11,11 @@ _SUFFIX = re.compile(r"(\.(ya?ml|json))?(\.gz)?$", re.IGNORECASE)
 
 
 def bundled_names() -> list[str]:
-    return sorted(path.stem for path in _bundled_folder().glob("*.yaml"))
+    return sorted(path.stem for path in bundled_folder().glob("*.yaml"))
 
 
 def bundled_path(name: str) -> Path:
-    return _bundled_folder() / f"{name}.yaml"
+    return bundled_folder() / f"{name}.yaml"
 
 
 def find_scenario(source: str | os.PathLike[str]) -> Path:
@@ -42,7 +42,7 @@ def name_of(path: Path) -> str:
     return _SUFFIX.sub("", path.name, count=1) or path.name
 
 
-def _bundled_folder() -> Path:
+def bundled_folder() -> Path:
     package = Path(__file__).resolve().parent
     checkout = package.parents[1]
     if (checkout / "pyproject.toml").is_file() and (checkout / "scenarios").is_dir():

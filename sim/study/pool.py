@@ -10,7 +10,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
@@ -41,7 +41,7 @@ def attempt(work: Callable[[Task], Value], task: Task) -> Value | Failure:
 
 def run_in_workers(
     work: Callable[[Task], Value], tasks: Iterable[Task], jobs: int
-) -> Iterator[tuple[Task, Value | Failure]]:
+) -> Generator[tuple[Task, Value | Failure], None, None]:
     """Yield each task with its outcome as it finishes. `work` is sent to each worker once."""
     threads = max(1, core_count() // jobs)
     if limit := os.environ.get("NUMBA_NUM_THREADS"):

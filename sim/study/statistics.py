@@ -18,6 +18,14 @@ def means(runs: pd.DataFrame, by: Sequence[str], metrics: Sequence[str]) -> pd.D
     return table.rename(columns={"count": "runs"}).reset_index()[[*by, *_STATISTICS]]
 
 
+def interval(row: pd.Series, scale: float, spec: str) -> str:
+    """A row of `means` as text, such as "71.6 ± 0.1"."""
+    mean, width = row["mean"] * scale, row["ci95"] * scale
+    if np.isnan(mean):
+        return "-"
+    return format(mean, spec) if np.isnan(width) else f"{mean:{spec}} ± {width:{spec}}"
+
+
 def paired_differences(runs: pd.DataFrame, metrics: Sequence[str]) -> pd.DataFrame:
     """`scheduler` minus `versus`, seed by seed, which cancels the luck of the arrivals that both met."""
     by_seed = {

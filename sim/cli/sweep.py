@@ -1,0 +1,56 @@
+"""`aidos sweep`."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli.options import (
+    ClusterOption,
+    FiguresOption,
+    JobsOption,
+    NoReportOption,
+    SetOption,
+    figure_formats,
+)
+from sim.cli.report import add_report, print_where
+from sim.cli.terminal import progress_bar
+
+
+def sweep(
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="A YAML file, or a bundled name.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: results/ and the study's name.")
+    ] = None,
+    jobs: JobsOption = None,
+    cluster: ClusterOption = None,
+    settings: SetOption = None,
+    force: Annotated[bool, typer.Option("--force", help="Repeat the runs that are already done.")] = False,
+    no_report: NoReportOption = False,
+    figures: FiguresOption = "",
+) -> None:
+    """Run a grid of scenarios and seeds. The same command goes on from where it stopped."""
+    from sim.results.folder import safe_name
+    from sim.study.executors import executor_for
+    from sim.study.study_file import load_study
+    from sim.study.sweep import Sweep, claimed
+
+    formats, loaded = figure_formats(figures), load_study(study, settings or [])
+    out = out or Path("results", safe_name(loaded.name))
+    with executor_for(loaded, jobs, cluster) as execute, claimed(out):
+        work = Sweep(loaded, out, force)
+        if work.done:
+            logging.getLogger(__name__).info("%d of %d runs are already done.", work.done, len(loaded))
+        with progress_bar(f"Playing {len(loaded):,} runs", len(loaded)) as advance:
+            advance(work.done)
+            runs = work.run(execute, advance)
+        if not no_report:
+            add_report(out, formats)
+    failed = runs[runs["status"] == "failed"]
+    print(f"{len(runs) - len(failed):,} of {len(runs):,} runs are done. Table: {out / 'runs.csv'}")
+    print_where(out)
+    if len(failed):
+        print(f"Error: {len(failed):,} runs failed. The first: {failed['error'].iloc[0]}", file=sys.stderr)
+        raise typer.Exit(1)

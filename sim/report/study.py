@@ -1,0 +1,132 @@
+"""A study's curves and page."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sim.report.page import write_document
+from sim.report.style import COLORS, Picture, SavedPicture, brief, legend_below, line_style, say_why_empty
+from sim.results.kinds import StoredStudy
+from sim.study.statistics import interval, means
+
+MEASURES = {
+    "served_fraction": ("Served (% of packets)", 100, ".2f"),
+    "throughput_gbps": ("Throughput (Gbit/s)", 1, ".2f"),
+    "rt_penalized_delay_ms": ("Penalized real-time delay (ms)", 1, ".0f"),
+    "jain_fairness": ("Jain's fairness", 1, ".3f"),
+    "rt_delay_ms": ("Delay of delivered real-time packets (ms)", 1, ".1f"),
+    "plan_median_s": ("Time for a plan (s)", 1, ".3f"),
+}
+_DRAWN = list(MEASURES)[:4]
+_MOST_CURVES, _MOST_BARS, _MOST_ROWS = 16, 30, 500
+
+
+def draw_curves(axes: Axes, runs: pd.DataFrame, x: str, series: str, metric: str) -> None:
+    """A line for each value of `series`, through the means over seeds, with 95% intervals."""
+    label, scale, _ = MEASURES[metric]
+    table = means(runs, [series, x], [metric])
+    for index, (name, own) in enumerate(table.groupby(series, sort=False)):
+        own = own.sort_values(x)
+        marker = "osD^vP<>X*"[index % 10]
+        style: dict[str, Any] = line_style(index) | {
+            "marker": marker,
+            "ms": 3.5,
+            "capsize": 2,
+            "label": f" {brief(str(name), 36)}",
+        }
+        axes.errorbar(own[x], own["mean"] * scale, own["ci95"].fillna(0) * scale, **style)
+    axes.set(xlabel=brief(x), ylabel=label)
+    axes.grid(axis="y")
+    if table["mean"].isna().all():
+        say_why_empty(axes, "Undefined in every run: there were no packets, or no run finished.")
+
+
+def draw_bars(axes: Axes, runs: pd.DataFrame, series: str, metric: str) -> None:
+    label, scale, spec = MEASURES[metric]
+    table = means(runs, [series], [metric])
+    mean, width = (table[column].to_numpy(float) * scale for column in ("mean", "ci95"))
+    bars = axes.barh(
+        range(len(table)), np.nan_to_num(mean), 0.65, xerr=np.nan_to_num(width), color=COLORS[5], capsize=2
+    )
+    axes.bar_label(
+        bars, ["undefined" if np.isnan(value) else format(value, spec) for value in mean], padding=4
+    )
+    axes.set_yticks(range(len(table)), [brief(str(name), 36) for name in table[series]])
+    axes.set(
+        xlabel=label,
+        ylim=(len(table) - 0.4, -0.6),
+        xlim=(0, 1.25 * np.nan_to_num(mean + np.nan_to_num(width)).max() or 1),
+    )
+
+
+def study_pictures(study: StoredStudy) -> Iterator[Picture]:
+    runs, keys = study.runs, study.summary["keys"]
+    numeric = [key for key in keys if pd.api.types.is_numeric_dtype(runs[key]) and runs[key].nunique() > 1]
+    x = max(numeric, key=lambda key: runs[key].nunique(), default=None)
+    runs = runs.assign(series=_labels(runs, [key for key in keys if key != x] or ["scheduler"]))
+    names, most = runs["series"].unique(), _MOST_CURVES if x else _MOST_BARS
+    runs = runs[runs["series"].isin(names[:most])]
+    figure = Figure((9, 7 if x else 2.5 + 0.5 * min(most, len(names))), layout="constrained")
+    panels = figure.subplots(2, 2, sharey=not x).ravel()
+    for axes, metric in zip(panels, _DRAWN, strict=True):
+        draw_curves(axes, runs, x, "series", metric) if x else draw_bars(axes, runs, "series", metric)
+    if x:
+        legend_below(figure, panels[0], columns=3)
+    figure.suptitle(brief(study.summary["name"]))
+    caption = "Means over seeds. Error bars are 95% intervals, and may be too small to see."
+    if len(names) > most:
+        caption += f" Only the first {most} of {len(names):,} series are drawn; means.csv has all."
+    yield Picture("curves", "Across the grid", caption, figure)
+
+
+def write_study_page(study: StoredStudy, pictures: Sequence[SavedPicture], path: Path) -> None:
+    runs, summary = study.runs, study.summary
+    keys, counts = summary["keys"] or ["scheduler"], runs["status"].value_counts()
+    table = means(runs, ["point"], [*_DRAWN, "served_bound"]).set_index(["point", "metric"])
+    rows = [
+        [
+            *map(str, first[keys]),
+            *(interval(table.loc[first["point"], metric], *MEASURES[metric][1:]) for metric in _DRAWN),
+            interval(table.loc[first["point"], "served_bound"], 100, ".1f"),
+        ]
+        for _, first in runs.drop_duplicates("point").head(_MOST_ROWS).iterrows()
+    ]
+    title = "Means and 95% intervals" + (f", first {_MOST_ROWS} points" if len(rows) == _MOST_ROWS else "")
+    tables = [(title, [*keys, *(MEASURES[metric][0] for metric in _DRAWN), "Fluid bound (%)"], rows)]
+    if len(failed := runs[runs["status"] == "failed"].head(_MOST_ROWS)):
+        columns = [*keys, "seed", "error"]
+        tables.append(("Failed runs", columns, failed[columns].astype(str).to_numpy().tolist()))
+    paragraphs = [
+        f"This study has {runs['point'].nunique():,} points and {len(summary['seeds']):,} seeds. "
+        f"Of its {len(runs):,} runs, {counts.get('ok', 0):,} finished "
+        f"and {counts.get('failed', 0):,} failed.",
+        "The fluid bound is the most that any scheduler could serve. "
+        "It is tight only for frozen geometry and a fixed radio.",
+        *(f"{credit}." for credit in summary["population_credits"]),
+    ]
+    sources = [("The study", summary["study_yaml"])] if summary["study_yaml"] else []
+    write_document(
+        path,
+        title=summary["name"],
+        paragraphs=paragraphs,
+        tables=tables,
+        pictures=pictures,
+        sources=sources,
+        versions=summary["versions"],
+    )
+
+
+def _labels(runs: pd.DataFrame, keys: list[str]) -> list[str]:
+    plain = ("scheduler", "scheduler.name", "scenario")
+    return [
+        ", ".join(
+            str(value) if key in plain else f"{key.rpartition('.')[2]}={value}"
+            for key, value in zip(keys, row, strict=True)
+        )
+        for row in runs[keys].itertuples(index=False)
+    ]

@@ -1,0 +1,50 @@
+"""A numerical claim of the paper, beside what we measure."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sim.study.statistics import interval, means
+
+TOLERANCE = 0.1
+
+
+class Claim(NamedTuple):
+    claim: str
+    paper: str
+    ours: str
+    holds: str
+    note: str
+
+
+def judge(
+    claim: str,
+    ours: pd.Series | float,
+    rule: Literal["at least", "at most", "about"],
+    paper: float,
+    unit: str = "",
+    *,
+    quoted: str = "",
+    spec: str = ".1f",
+    why_not: str = "",
+    note: str = "",
+) -> Claim:
+    """`ours` has a value per seed. A claim holds if our mean is within a tenth of it, or better."""
+    row = means(pd.DataFrame({"all": 0, "ours": np.atleast_1d(ours)}), ["all"], ["ours"]).iloc[0]
+    high_enough, low_enough = row["mean"] >= paper * (1 - TOLERANCE), row["mean"] <= paper * (1 + TOLERANCE)
+    holds = {"at least": high_enough, "at most": low_enough, "about": high_enough and low_enough}[rule]
+    measured = interval(row, 1, spec) + unit
+    return Claim(
+        claim, quoted or f"{paper:,g}{unit}", measured, "yes" if holds else "no", note if holds else why_not
+    )
+
+
+def by_seed(runs: pd.DataFrame, variant: str, metric: str = "served_fraction") -> pd.Series:
+    own = runs[runs["variant"] == variant]
+    return own[metric].astype(float).groupby(own["seed"]).mean()
+
+
+def gain(runs: pd.DataFrame, variant: str, versus: str, metric: str = "served_fraction") -> pd.Series:
+    """In percent, paired by seed."""
+    return 100 * (by_seed(runs, variant, metric) / by_seed(runs, versus, metric) - 1)

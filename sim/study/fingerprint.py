@@ -1,0 +1,50 @@
+"""What a run's result depends on, as a short hash."""
+
+import hashlib
+import json
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from scheduler import registry
+from scheduler.builtin import BuiltIn
+from sim.data.population_file import sha256_of
+from sim.data.store import installed_paths
+from sim.errors import InputError
+from sim.scenario import Scenario
+
+
+class Fingerprints:
+    """Files count by their content, not their place, and each is read once."""
+
+    def __init__(self) -> None:
+        self._files: dict[Path, list[str]] = {}
+        self._version = metadata.version("aidos-sim")
+        self._installed = [path.name for path in installed_paths()]
+
+    def of_world(self, scenario: Scenario) -> str:
+        """Everything but the seed and the scheduler."""
+        chosen = self._installed if scenario.traffic.population in ("auto", "kontur") else None
+        return self._hash([self._version, chosen, scenario.model_dump(exclude={"seed", "scheduler"})])
+
+    def of_scheduler(self, scenario: Scenario) -> str:
+        kind, options = registry.load(scenario.scheduler.name), scenario.scheduler.options
+        return self._hash(
+            [scenario.scheduler.name, dict(kind(**options)) if issubclass(kind, BuiltIn) else options]
+        )
+
+    def _hash(self, content: Any) -> str:
+        return hashlib.sha256(json.dumps(content, sort_keys=True, default=self._plain).encode()).hexdigest()[
+            :8
+        ]
+
+    def _plain(self, value: Any) -> Any:
+        if not isinstance(value, Path):
+            return str(value)
+        if value not in self._files:
+            beside = [value.with_suffix(".prj")] if value.suffix.lower() == ".shp" else []
+            try:
+                self._files[value] = [sha256_of(path) for path in [value, *filter(Path.exists, beside)]]
+            except OSError as error:
+                raise InputError(f"{value} cannot be read: {error.strerror}. Check the path.") from None
+        return self._files[value]

@@ -1,0 +1,189 @@
+"""Running a study into a folder, and going on from where it stopped."""
+
+import itertools
+import logging
+import shutil
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from scheduler import registry
+from scheduler.builtin import BuiltIn
+from sim.errors import InputError
+from sim.plugins import make_scheduler
+from sim.results.folder import MANIFEST, is_whole, safe_name, staged_file, staged_folder
+from sim.results.stored import FORMAT_VERSION, package_versions, read_json, write_csv, write_json
+from sim.stopwatch import Stopwatch
+from sim.study.fingerprint import Fingerprints
+from sim.study.pool import Failure, attempt
+from sim.study.rows import METRICS, run_row
+from sim.study.statistics import means
+from sim.study.study import Study
+from sim.study.task import Task
+from sim.world import World, build_world
+
+Executor = Callable[[Iterable[Task]], Generator[tuple[Task, dict[str, bytes] | Failure], None, None]]
+_LOCK = ".aidos-lock"
+
+_log = logging.getLogger(__name__)
+
+
+class _Run(NamedTuple):
+    point: int
+    seed: int
+    world: str
+    folder: str
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Make or reopen a folder that fills over time, for this process alone."""
+    if folder.is_file() or (folder.is_dir() and any(folder.iterdir()) and not (folder / _LOCK).exists()):
+        raise InputError(f"{folder} holds something other than a study. Name a new or empty folder.")
+    (folder / _LOCK).mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(folder / _LOCK / "lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"Another aidos is working in {folder}. Wait for it, or name another folder."
+        ) from None
+    with lock:
+        for leftover in [*folder.glob(".partial-*"), *folder.glob("runs/.partial-*")]:
+            shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
+        yield
+
+
+class Sweep:
+    """Use it inside `claimed(folder)`. A run's folder is named after all that its result depends on."""
+
+    def __init__(self, study: Study, folder: Path, force: bool = False) -> None:
+        self._study, self._folder, self._runs = study, folder, _list_runs(study)
+        self._rows: dict[int, dict[str, Any]] = {}
+        self._credits: set[str] = set()
+        self._set_aside_stale_runs()
+        for index, run in enumerate(self._runs):
+            stored, spare = folder / "runs" / run.folder, folder / "superseded" / run.folder
+            if not stored.exists() and spare.exists():
+                spare.rename(stored)
+            if stored.exists() and not (stored / MANIFEST).exists():
+                (stored / MANIFEST).write_text("[]")  # or the damaged run could not be replaced
+            if not force:
+                self._take(index, stored)
+
+    @property
+    def done(self) -> int:
+        return len(self._rows)
+
+    def run(self, execute: Executor, on_run: Callable[[int], None]) -> pd.DataFrame:
+        """Do what is left. The tables are written even if this is interrupted."""
+        try:
+            if self.done < len(self._runs):
+                with closing(execute(self._tasks())) as outcomes:
+                    for task, outcome in outcomes:
+                        self._store(task.index, outcome)
+                        on_run(self.done)
+        finally:
+            table = self._write_tables()
+        return table
+
+    def _set_aside_stale_runs(self) -> None:
+        (self._folder / "runs").mkdir(exist_ok=True)
+        current = {run.folder for run in self._runs}
+        stale = [
+            path for path in (self._folder / "runs").iterdir() if path.name not in current and is_whole(path)
+        ]
+        for path in stale:
+            (self._folder / "superseded").mkdir(exist_ok=True)
+            if not (self._folder / "superseded" / path.name).exists():
+                path.rename(self._folder / "superseded" / path.name)
+        if stale:
+            _log.warning(
+                "The study, its scenario or an input file has changed. %d stored runs no longer match, "
+                "and have moved to %s.",
+                len(stale),
+                self._folder / "superseded",
+            )
+
+    def _take(self, index: int, stored: Path) -> None:
+        try:
+            summary = read_json(stored / "summary.json") if is_whole(stored) else None
+        except InputError:
+            summary = None
+        if summary:
+            self._rows[index] = run_row(summary)
+            self._credits.add(summary["population_credit"])
+
+    def _tasks(self) -> Iterator[Task]:
+        left = [(index, run) for index, run in enumerate(self._runs) if index not in self._rows]
+        for _, group in itertools.groupby(
+            sorted(left, key=lambda pair: pair[1].world), lambda pair: pair[1].world
+        ):
+            world: World | Failure | None = None
+            for index, run in group:
+                scenario = self._study.points[run.point].scenario.model_copy(update={"seed": run.seed})
+                if world is None:
+                    world = attempt(partial(build_world, watch=Stopwatch()), scenario)
+                bundled = issubclass(registry.load(scenario.scheduler.name), BuiltIn)
+                scheduler = attempt(make_scheduler, scenario.scheduler) if bundled else None
+                if isinstance(world, Failure):
+                    self._store(index, world)
+                elif isinstance(scheduler, Failure):
+                    self._store(index, scheduler)
+                else:
+                    yield Task(index, world, scenario, scheduler)
+
+    def _store(self, index: int, outcome: dict[str, bytes] | Failure) -> None:
+        if isinstance(outcome, Failure):
+            self._rows[index] = run_row(outcome)
+            return
+        stored = self._folder / "runs" / self._runs[index].folder
+        with staged_folder(stored, force=True) as stage:
+            for name, content in outcome.items():
+                (stage / Path(name).name).write_bytes(content)
+        self._take(index, stored)
+
+    def _write_tables(self) -> pd.DataFrame:
+        study, rows = self._study, []
+        for index, run in enumerate(self._runs):
+            point = study.points[run.point]
+            row = self._rows.get(index) or run_row(Failure("")) | {"status": "pending", "error": None}
+            place = f"runs/{run.folder}" if row["status"] == "ok" else None
+            labels = {"scheduler": point.scenario.scheduler.name, "seed": run.seed} | point.values
+            rows.append(labels | row | {"point": run.point, "folder": place})
+        table = pd.DataFrame(rows).astype({"offered_packets": "Int64"})
+        summary = {
+            "format_version": FORMAT_VERSION,
+            "kind": "study",
+            "name": study.name,
+            "keys": study.keys,
+            "seeds": list(study.seeds),
+            "study_yaml": study.text,
+            "population_credits": sorted(self._credits),
+            "runs": rows,
+            "versions": package_versions(),
+        }
+        with staged_file(self._folder / "runs.csv") as stage:
+            write_csv(stage, table)
+        with staged_file(self._folder / "means.csv") as stage:
+            write_csv(stage, means(table, list(dict.fromkeys(["scheduler", *study.keys])), METRICS))
+        with staged_file(self._folder / "summary.json") as stage:
+            write_json(stage, summary)
+        return table
+
+
+def _list_runs(study: Study) -> list[_Run]:
+    prints, runs, seen = Fingerprints(), [], Counter[str]()
+    for number, point in enumerate(study.points):
+        world = prints.of_world(point.scenario)
+        name = f"{safe_name(point.scenario.scheduler.name)}-{world}{prints.of_scheduler(point.scenario)}"
+        # Two points are alike when a varied option is not one of their scheduler's.
+        seen[name] += 1
+        name += f"-{seen[name]}" if seen[name] > 1 else ""
+        runs += [_Run(number, seed, world, f"{name}-seed-{seed}") for seed in study.seeds]
+    return runs
