@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-SUITES = ("planning", "engine", "search_quality", "report", "overpass", "real_constellation", "population")
+SUITES = (
+    "planning",
+    "engine",
+    "search_quality",
+    "report",
+    "overpass",
+    "real_constellation",
+    "population",
+    "scaling",
+    "sweep",
+    "first_run",
+)
 
 
 def main(names: list[str]) -> int:

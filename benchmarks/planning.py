@@ -19,7 +19,7 @@ def measure() -> Iterator[Row]:
     for name in ("paper-0", "paper-3"):
         problem = typical_problem(name)
         yardstick_s = swarm_s(len(problem.cells))
-        yield faster(f"`aidos` plan, 50 generations, `{name}`", plan_s("aidos", problem), yardstick_s, 4)
+        yield faster(f"`aidos` plan, 50 generations, `{name}`", plan_s("aidos", problem), yardstick_s, 8)
         yield faster(f"`flow` plan, `{name}`", plan_s("flow", problem), yardstick_s, 30)
     problem = typical_problem("beijing-interference")
     ours_s, yardstick_s = plan_s("aidos-plus", problem), swarm_s(len(problem.cells))

@@ -61,9 +61,10 @@ def needed_options(tmp_path_factory):
 
 @pytest.fixture
 def in_process(monkeypatch):
-    """Play a study's runs here, which spares starting workers."""
+    """Play a study's or a comparison's runs here, which spares starting workers."""
 
     def play(work, tasks, jobs):
         return ((task, attempt(work, task)) for task in tasks)
 
     monkeypatch.setattr("sim.study.executors.run_in_workers", play)
+    monkeypatch.setattr("sim.study.comparison.run_in_workers", play)

@@ -1,13 +1,22 @@
+import gzip
 import re
+import shlex
+import shutil
 from pathlib import Path
 
+import h3
 import pytest
 import yaml
 
+import scheduler
+import sim
 from scheduler import registry
+from sim.scenario import override
+from sim.study.study_file import load_study
+from tests.element_samples import as_csv, as_tle, message
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("name", registry.names())
@@ -32,3 +41,86 @@ def test_links_lead_somewhere(page):
 def test_the_plug_in_page_shows_the_example_as_it_is():
     code = (ROOT / "examples" / "fair_share.py").read_text().split("\n", 2)[2]
     assert code in (ROOT / "docs" / "plugins.md").read_text()
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture
+def readers_folder(tmp_path, monkeypatch):
+    """The working directory, with small stand-ins for the files that the docs name."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("AIDOS_DATA_DIR", str(tmp_path / "data"))
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    satellites = [message(70001 + number, f"STARLINK-{number}") for number in range(3)]
+    (tmp_path / "starlink.tle").write_text(as_tle(satellites))
+    (tmp_path / "starlink.csv").write_text(as_csv(satellites))
+    for country, place in (("KE", (-1.29, 36.82)), ("WS", (-13.83, -171.76))):
+        table = f"h3,population\n{h3.latlng_to_cell(*place, 8)},500\n"
+        (tmp_path / f"kontur_population_{country}_20231101.gpkg.gz").write_bytes(
+            gzip.compress(table.encode())
+        )
+    (tmp_path / "study.yaml").write_text(blocks(ROOT / "docs" / "studies.md", "yaml")[0])
+    return tmp_path
+
+
+SHORT = ["--set", "time.duration_s=0.6"]
+SMALLER = {
+    "run": [*SHORT, "--no-report"],
+    "compare": [*SHORT, "--no-report", "--seeds", "1"],
+    "coverage": [*SHORT, "--no-report"],
+    "sweep": [*SHORT, "--no-report", "--set", "scheduler.iterations=2"],
+    "train": [*SHORT, "--steps", "40"],
+    "validate": SHORT,
+}
+
+
+@pytest.mark.usefixtures("readers_folder", "in_process")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_the_commands_run(aidos, page):
+    """Blocks marked `console` are left out: they install, need a cluster, or take an hour."""
+    if page.name == "learning.md":
+        pytest.importorskip("torch", reason="needs the rl extra")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "aidos"
+        if arguments != ["data", "fetch"]:  # which has its own tests, against a local server
+            outcome = aidos(*arguments, *SMALLER.get(arguments[0], []))
+            assert outcome.status == 0, f"{line}\n{outcome.err}"
+
+
+@pytest.mark.usefixtures("readers_folder")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_the_python_examples_run(page, monkeypatch):
+    if page.name == "learning.md":
+        pytest.importorskip("pettingzoo", reason="needs the rl extra")
+    load = sim.load_scenario
+    monkeypatch.setattr(
+        sim, "load_scenario", lambda *given, **named: override(load(*given, **named), SHORT[1:])
+    )
+    for code in blocks(page, "python"):
+        names = {}
+        exec(code, names)
+        assert len(names) > 2
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "yaml")], ids=lambda page: page.name)
+def test_the_scenarios_are_valid(aidos, readers_folder, page):
+    for text in blocks(page, "yaml"):
+        (readers_folder / "example.yaml").write_text(text)
+        if "grid:" in text:
+            assert len(load_study("example.yaml")) > 1
+        else:
+            outcome = aidos("validate", "example.yaml", *SHORT)
+            assert outcome.status == 0, outcome.err
+
+
+def test_the_public_names_are_the_documented_ones():
+    public = (ROOT / "docs" / "architecture.md").read_text().partition("## What is public")[2]
+    for package in (sim, scheduler):
+        listed = re.search(rf"^- `{package.__name__}`: ([^;]+)", public, re.MULTILINE)[1]
+        assert sorted(re.findall(r"`(\w+)`", listed)) == sorted(package.__all__)
+        assert all(callable(getattr(package, name)) for name in package.__all__)

@@ -7,6 +7,7 @@ import simpy
 
 from scheduler.problem import Scheduler
 from sim.engine.briefing import Briefing
+from sim.engine.compiling import announcing_compilation
 from sim.engine.events import At, Phase
 from sim.engine.frames import Frames
 from sim.engine.network import Network
@@ -35,11 +36,12 @@ class Overpass:
         """Each plan with the cycle in which it took over."""
 
     def play(self, on_cycle: Callable[[int], None] | None = None) -> None:
-        with self._watch.timing("setup"):
-            self.network.warm_up()
         for process in (self._geometry(), self._planner(), self._payload(on_cycle)):
             self._env.process(process)
-        self._env.run()
+        with announcing_compilation():
+            with self._watch.timing("setup"):
+                self.network.warm_up()
+            self._env.run()
 
     def _at(self, cycle: int, phase: Phase) -> At:
         return At(self._env, cycle * self.world.timing.slots_per_cycle, phase)

@@ -12,7 +12,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 # Okabe and Ito's colors, which stay apart under the common kinds of color blindness.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -92,7 +92,10 @@ def legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:
 
 
 def plain_log_ticks(*log_axes: Axis) -> None:
-    """The usual labels are written in math text, which is switched off."""
+    """The usual labels are written in math text, which is switched off. Call this after drawing."""
     for axis in log_axes:
+        low, high = axis.get_view_interval()
+        if high < 100 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter("{x:,g}")
         axis.set_minor_formatter(NullFormatter())

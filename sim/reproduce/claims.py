@@ -34,7 +34,7 @@ def judge(
     row = means(pd.DataFrame({"all": 0, "ours": np.atleast_1d(ours)}), ["all"], ["ours"]).iloc[0]
     high_enough, low_enough = row["mean"] >= paper * (1 - TOLERANCE), row["mean"] <= paper * (1 + TOLERANCE)
     holds = {"at least": high_enough, "at most": low_enough, "about": high_enough and low_enough}[rule]
-    measured = interval(row, 1, spec) + unit
+    measured = interval(row, 1, spec).replace("-", "−") + unit
     return Claim(
         claim, quoted or f"{paper:,g}{unit}", measured, "yes" if holds else "no", note if holds else why_not
     )

@@ -82,7 +82,8 @@ def population(lab: Lab) -> Findings:
     picture = next(picture for picture in maps_of(result) if picture.name == "map-population")
     people = result.cells["population"].sum()
     return Findings(
-        f"The {len(result.cells):,} cells of paper-0 hold {people:,.0f} people.", pictures=[replace(picture, name="population")]
+        f"The {len(result.cells):,} cells of paper-0 hold {people:,.0f} people.",
+        pictures=[replace(picture, name="population")],
     )
 
 

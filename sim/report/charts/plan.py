@@ -30,7 +30,10 @@ def slots_by_cell(result: Result) -> Picture:
     frames = result.frames[result.frames["time_s"] <= start_s + 1e-6]
     steady = frames[(frames["time_s"] == frames["time_s"].max()) & (frames["covered_share"] == 1)]
     present = {*steady["h3"], *plan["h3"]}
-    ranked = result.cells[result.cells["h3"].isin(present)].sort_values("offered_mbps", ascending=False)
+    worth_showing = (result.cells["offered_packets"] > 0) | result.cells["h3"].isin(plan["h3"])
+    ranked = result.cells[result.cells["h3"].isin(present) & worth_showing].sort_values(
+        "offered_mbps", ascending=False
+    )
     satellites, which = np.unique(plan["satellite"], return_inverse=True)
     colors = COLORS[: len(satellites)] if len(satellites) <= len(COLORS) else COLORS[:1] * len(satellites)
     image = np.ones((time["slots_per_cycle"], len(ranked), 3))
@@ -48,7 +51,7 @@ def slots_by_cell(result: Result) -> Picture:
             interpolation="nearest" if width < 1200 else "auto",
         )
         axes.set_title(
-            f"All {width:,} cells lit or steadily covered"
+            f"All {width:,} cells that are lit, or covered and asking"
             if width == len(ranked)
             else f"The {width} busiest cells",
             loc="left",

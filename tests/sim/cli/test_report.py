@@ -7,6 +7,7 @@ from tests.samples import SMALL_ARGUMENTS, SMALL_SETTINGS
 RUN = "run", "paper-0", "--scheduler", "greedy", "--out", "out"
 
 
+@pytest.mark.usefixtures("in_process")
 @pytest.mark.parametrize(
     "command",
     [

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -76,6 +77,16 @@ def test_a_full_disk_leaves_no_results(aidos, tmp_path, monkeypatch):
     outcome = aidos("run", "paper-0", *SMALL_ARGUMENTS, "--scheduler", "greedy", "--out", "out")
     assert (outcome.status, "Free some space" in outcome.err) == (1, True)
     assert not list(tmp_path.iterdir())
+
+
+def test_compiling_is_announced_and_then_cached(tmp_path):
+    def notices():
+        command = [*COMMAND, "run", "paper-0", *SMALL_ARGUMENTS, "--scheduler", "random"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True).stderr
+
+    assert "Compiling" in notices()
+    assert "Playing" in (later := notices()) and "Compiling" not in later
 
 
 def test_help_imports_nothing_heavy():
