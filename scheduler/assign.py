@@ -63,3 +63,11 @@ def deal(order: np.ndarray, reach: np.ndarray, lit: np.ndarray, used: np.ndarray
             used[np.uint64(best)] = fewest + 1
             free -= 1
     return free
+
+
+@shared_kernel
+def mark_visits(plan: np.ndarray, lit: np.ndarray) -> None:
+    """Set `lit[cell, slot]` wherever the plan lights a cell."""
+    for (slot, _, _), cell in np.ndenumerate(plan):
+        if cell != IDLE:
+            lit[cell, slot] = True

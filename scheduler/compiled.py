@@ -45,14 +45,8 @@ def _cache_folder() -> Path:
     return Path(root or platformdirs.user_cache_dir("aidos-sim")) / "kernels" / digest.hexdigest()[:12]
 
 
-def use_threads(count: int) -> None:
-    """Change the number of threads from its default: NUMBA_NUM_THREADS, or every core."""
-    global _threads
-    _threads = count
-
-
 def in_parallel(work: Callable[[np.ndarray], None], items: np.ndarray) -> None:
-    """Call `work` on a share of `items` in each thread.
+    """Call `work` on a share of `items` in each of NUMBA_NUM_THREADS threads, by default one a core.
 
     Kernels release the interpreter lock, so plain threads do. Unlike numba's own, they survive a fork.
     """

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from scheduler.aidos.options import AidosOptions
 from scheduler.aidos.tark import Decoder
-from scheduler.assign import reach_of
+from scheduler.assign import mark_visits, reach_of
 from scheduler.compiled import kernel
 from scheduler.objectives import Load
 from scheduler.problem import IDLE, Problem
@@ -76,10 +76,7 @@ def _mutate(
     """In each move, the neediest of a few dark cells takes the least needed of a few beams."""
     slots, satellites, beams = plan.shape
     lit = np.zeros((len(demand), slots), np.bool_)
-    for slot in range(slots):
-        for cell in plan[slot].ravel():
-            if cell != IDLE:
-                lit[cell, slot] = True
+    mark_visits(plan, lit)
 
     for draw in draws:
         slot, satellite = int(draw[0, 0] * slots), int(draw[1, 0] * satellites)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scheduler.assign import mark_visits
 from scheduler.compiled import kernel
 from scheduler.problem import IDLE
 
@@ -13,10 +14,7 @@ def even_out(plan: np.ndarray, worth: np.ndarray, deadline_slots: int) -> None:
     """Swap two of a satellite's visits between slots wherever that raises Σ worth × slots served in time."""
     slots, satellites, beams = plan.shape
     lit = np.zeros((len(worth), slots), np.bool_)
-    for slot in range(slots):
-        for cell in plan[slot].ravel():
-            if cell != IDLE:
-                lit[cell, slot] = True
+    mark_visits(plan, lit)
     for _ in range(_PASSES):
         uneven = [
             _in_time(row, deadline_slots) < min(slots, deadline_slots * np.count_nonzero(row)) for row in lit

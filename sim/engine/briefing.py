@@ -14,7 +14,8 @@ class Briefing:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._window = network.world.timing.replan_cycles
-        self._offered_totals = deque([network.queues.offered.copy()], maxlen=self._window + 1)
+        kept = self._window + 1 if self._window < network.world.timing.cycles else 1  # else it never fills
+        self._offered_totals = deque([network.queues.offered.copy()], maxlen=kept)
         self._cycles_in_service = np.zeros(len(network.in_service), np.int64)
 
     def note_cycle(self) -> None:

@@ -20,7 +20,6 @@ from traffic.towns import load_towns
 
 COAST_CREDIT = "Coastlines: GSHHG 2.3.6 (Wessel and Smith), LGPL 3.0 or later"
 NAMES_CREDIT = "Place names: GeoNames (geonames.org), CC BY 4.0"
-BACKDROP_CREDIT = f"{COAST_CREDIT}. {NAMES_CREDIT}"
 
 _MARGIN = 1.08
 _LONGEST_ASPECT = 1.6

@@ -19,7 +19,7 @@ _DRAINING = "A greedy rule that drains its queues while planning is about as goo
 
 
 def against_load(lab: Lab) -> Findings:
-    duration_s, seeds, iterations = lab.size((60, 5, 150), (12, 2, 20))
+    duration_s, seeds, iterations = lab.size((60, 3, 150), (12, 2, 20))
     loads = lab.size([0.1, 0.2, 0.4, 0.6, 0.8, 1.0], [0.1, 1.0])
     variants = SEARCHES | plain("greedy", "greedy-static", "random", "round-robin", "flow")
     if policies := train_policies(lab, [(1127, 0)]):
@@ -111,7 +111,7 @@ def _load_claims(runs: pd.DataFrame) -> Iterator[Claim]:
 
 
 def scalability(lab: Lab) -> Findings:
-    duration_s, seeds, iterations, loads = lab.size((60, 3, 50, [0.2, 0.6, 1.0]), (6, 2, 10, [0.6]))
+    duration_s, seeds, iterations, loads = lab.size((30, 3, 50, [0.2, 0.6, 1.0]), (6, 2, 10, [0.6]))
     fixed = {"time.duration_s": duration_s, "scheduler.iterations": iterations}
     variants = SEARCHES | plain("greedy", "flow")
     runs = lab.sweep("scalability", PAPER_SCENARIOS, variants, fixed, seeds, {"traffic.load": loads})

@@ -5,8 +5,6 @@ import json
 import os
 import re
 import shutil
-import signal
-import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +12,7 @@ from datetime import datetime
 from pathlib import Path
 
 from sim.errors import InputError
+from sim.interrupts import uninterrupted
 
 MANIFEST = ".aidos-files.json"
 """Lists what was written, so that replacing results never takes a user's own files with them."""
@@ -68,7 +67,7 @@ def staged_folder(folder: Path, force: bool) -> Iterator[Path]:
                 os.fsync(file.fileno())
         check_destination(folder, force)
         _carry_over(target, stage)
-        with _uninterrupted():
+        with uninterrupted():
             _swap(stage, target)
     finally:
         shutil.rmtree(stage, ignore_errors=True)
@@ -88,7 +87,7 @@ def additions_to(folder: Path) -> Iterator[Path]:
             names = _listed(root) | {target.relative_to(root).as_posix() for target in added.values()}
             (stage / MANIFEST).write_text(json.dumps(sorted(names)), encoding="utf-8")
             added[stage / MANIFEST] = root / MANIFEST
-        with _uninterrupted():
+        with uninterrupted():
             for path, target in added.items():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 path.replace(target)
@@ -146,15 +145,3 @@ def _swap(stage: Path, target: Path) -> None:
         old.rename(target)
         raise
     shutil.rmtree(old, ignore_errors=True)
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -8,7 +8,6 @@ import itertools
 import logging
 import multiprocessing
 import os
-import signal
 import threading
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
 from sim.errors import InputError, SchedulerError, describe_failure
+from sim.interrupts import uninterrupted
 
 Task = TypeVar("Task")
 Value = TypeVar("Value")
@@ -79,7 +79,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs, threads))
-        self.process.start()
+        with uninterrupted():  # the parent answers Ctrl-C
+            self.process.start()
         theirs.close()
         self._unsent = [work]
 
@@ -112,7 +113,6 @@ class _Notices(logging.Handler):
 
 
 def _serve(pipe: Connection, threads: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ[name] = str(threads)
     threading.Thread(target=_end_with_parent, daemon=True).start()
