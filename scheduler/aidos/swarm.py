@@ -8,6 +8,9 @@ from scheduler.compiled import kernel
 from scheduler.pareto import Archive, crowding, weighted
 from scheduler.problem import Problem
 
+# A key held at exactly 0 or 1 would be thrown to the other end by half of MSP's steps, however small.
+_LOWEST_KEY, _HIGHEST_KEY = np.float32(0.1), np.float32(0.9)
+
 
 @dataclass(frozen=True)
 class Swarm:
@@ -60,7 +63,7 @@ def fly(
     uniform: np.ndarray,
     starts: np.ndarray,
 ) -> None:
-    """v = w v + c₁ r₁ (best − x) + c₂ r₂ (guide − x), then x += v, held in [0, 1], for one particle."""
+    """v = w v + c₁ r₁ (best − x) + c₂ r₂ (guide − x), then x += v, held within bounds, for one particle."""
     inertia, cognitive, social = coefficients[0], coefficients[1], coefficients[2]
     slots, cells = keys.shape
     for slot in range(slots):
@@ -74,4 +77,4 @@ def fly(
                 + social * r2[cell] * (other[cell] - key)
             )
             speed[cell] = step
-            row[cell] = min(max(key + step, np.float32(0)), np.float32(1))
+            row[cell] = min(max(key + step, _LOWEST_KEY), _HIGHEST_KEY)

@@ -24,7 +24,7 @@ def test_flying_matches_the_swarm_equations(seed):
     noise, starts = Noise.draw(37, rng), window_starts((2, 5), rng)
     r1, r2 = windows(noise.uniform, starts, 37)
     expected_velocity = 0.7 * velocity + 1.5 * r1 * (best - keys) + 1.2 * r2 * (guide - keys)
-    expected_keys = np.clip(keys + expected_velocity, 0, 1)
+    expected_keys = np.clip(keys + expected_velocity, 0.1, 0.9)
 
     fly(keys, velocity, best, guide, np.array([0.7, 1.5, 1.2], np.float32), noise.uniform, starts)
 
@@ -42,6 +42,18 @@ def test_perturbing_matches_the_msp_equation(blend):
     msp.perturb(keys, 0.3, blend, guide, noise.normal, starts)
 
     np.testing.assert_allclose(keys, (expected + guide) / 2 if blend else expected, atol=1e-6)
+
+
+def test_a_small_perturbation_does_not_wrap_keys_that_flew_to_a_bound():
+    rng = np.random.default_rng(0)
+    keys = rng.random((5, 37), np.float32)
+    velocity = rng.choice(np.float32([-2, 2]), keys.shape)
+    noise, starts = Noise.draw(37, rng), window_starts((3, 5), rng)
+    fly(keys, velocity, keys.copy(), keys.copy(), np.float32([1, 0, 0]), noise.uniform, starts)
+
+    msp.perturb(keys, 0.01, False, keys.copy(), noise.normal, starts[2])
+
+    assert ((keys > 0.5) == (velocity > 0)).all()
 
 
 def test_step_sizes_follow_the_one_fifth_rule_within_bounds():
