@@ -26,12 +26,18 @@ _DRAWN = list(MEASURES)[:4]
 _MOST_CURVES, _MOST_BARS, _MOST_ROWS = 16, 30, 500
 
 
-def draw_curves(axes: Axes, runs: pd.DataFrame, x: str, series: str, metric: str) -> None:
-    """A line for each value of `series`, through the means over seeds, with 95% intervals."""
+def draw_curves(
+    axes: Axes, runs: pd.DataFrame, x: str, series: str, metric: str, order: Sequence[str] = ()
+) -> None:
+    """A line for each value of `series`, through the means over seeds, with 95% intervals.
+
+    Lines take their styles in the given `order`, and then as they come.
+    """
     label, scale, _ = MEASURES[metric]
     table = means(runs, [series, x], [metric])
-    for index, (name, own) in enumerate(table.groupby(series, sort=False)):
-        own = own.sort_values(x)
+    names = list(dict.fromkeys([*order, *table[series]]))
+    for name, own in table.groupby(series, sort=False):
+        own, index = own.sort_values(x), names.index(name)
         marker = "osD^vP<>X*"[index % 10]
         style: dict[str, Any] = line_style(index) | {
             "marker": marker,

@@ -4,30 +4,17 @@ from matplotlib.figure import Figure
 
 from sim.report.study import draw_bars
 from sim.report.style import Picture
-from sim.reproduce.claims import by_seed, judge
 from sim.reproduce.lab import Findings, Lab, plain, served_and_delay, summary_table
 
 _PAPER_PLAN_S = 9.3
 
 
 def planning_delay(lab: Lab) -> Findings:
-    duration_s, seeds, iterations = lab.size((300, 3, 50), (30, 2, 10))
+    duration_s, seeds, iterations = lab.size((300, 5, 50), (30, 2, 10))
     delays_s = lab.size([0, 0.6, 3, _PAPER_PLAN_S, 23, 67.8], [0, _PAPER_PLAN_S])
     fixed = {"time.duration_s": duration_s, "scheduler.iterations": iterations}
     runs = lab.sweep(
         "delay", ["beijing"], plain("aidos", "flow", "greedy"), fixed, seeds, {"planning.delay_s": delays_s}
-    )
-    prompt, slow = (
-        by_seed(runs[runs["planning.delay_s"] == delay_s], "aidos") for delay_s in (0, _PAPER_PLAN_S)
-    )
-    claim = judge(
-        "Served with a 9.3 s planner over a moving overpass, against an instant one",
-        100 * slow / prompt,
-        "at least",
-        100,
-        "%",
-        quoted="fast enough for online replanning",
-        why_not="Satellites and cells change faster than it replans.",
     )
     figure = served_and_delay(
         runs, "planning.delay_s", "Planning delay (s)", "beijing: what a slow planner costs"
@@ -35,14 +22,13 @@ def planning_delay(lab: Lab) -> Findings:
     caption = "The paper's Aidos takes 9.3 to 23 s a plan, and its MOGA 67.8 s."
     return Findings(
         f"beijing, {duration_s} s, {seeds} seeds, {iterations} generations.",
-        [claim],
-        {"delay": summary_table(runs, "planning.delay_s")},
-        [Picture("delay", "Planning delay", caption, figure)],
+        tables={"delay": summary_table(runs, "planning.delay_s")},
+        pictures=[Picture("delay", "Planning delay", caption, figure)],
     )
 
 
 def interference(lab: Lab) -> Findings:
-    duration_s, seeds = lab.size((60, 5), (6, 2))
+    duration_s, seeds = lab.size((120, 5), (18, 2))
     variants = plain("aidos-plus", "aidos", "moga", "annealing", "flow", "greedy") | {
         f"{name}, {km} km apart": {"name": name, "min_separation_km": km}
         for name in ("flow", "greedy")

@@ -21,7 +21,7 @@ class Claim(NamedTuple):
 def judge(
     claim: str,
     ours: pd.Series | float,
-    rule: Literal["at least", "at most", "about"],
+    rule: Literal["at least", "at most", "about", "over", "under"],
     paper: float,
     unit: str = "",
     *,
@@ -30,14 +30,19 @@ def judge(
     why_not: str = "",
     note: str = "",
 ) -> Claim:
-    """`ours` has a value per seed. A claim holds if our mean is within a tenth of it, or better."""
+    """`ours` has a value per seed. "over" and "under" are limits, and the other rules allow a tenth."""
     row = means(pd.DataFrame({"all": 0, "ours": np.atleast_1d(ours)}), ["all"], ["ours"]).iloc[0]
     high_enough, low_enough = row["mean"] >= paper * (1 - TOLERANCE), row["mean"] <= paper * (1 + TOLERANCE)
-    holds = {"at least": high_enough, "at most": low_enough, "about": high_enough and low_enough}[rule]
+    holds = {
+        "at least": high_enough,
+        "at most": low_enough,
+        "about": high_enough and low_enough,
+        "over": row["mean"] > paper,
+        "under": row["mean"] < paper,
+    }[rule]
+    quoted = quoted or f"{rule} " * (rule in ("over", "under")) + f"{paper:,g}{unit}"
     measured = interval(row, 1, spec).replace("-", "−") + unit
-    return Claim(
-        claim, quoted or f"{paper:,g}{unit}", measured, "yes" if holds else "no", note if holds else why_not
-    )
+    return Claim(claim, quoted, measured, "yes" if holds else "no", note if holds else why_not)
 
 
 def by_seed(runs: pd.DataFrame, variant: str, metric: str = "served_fraction") -> pd.Series:

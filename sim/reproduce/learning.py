@@ -12,7 +12,7 @@ from sim.errors import InputError, SchedulerError
 from sim.report.study import draw_curves
 from sim.report.style import Picture, legend_below
 from sim.reproduce.claims import by_seed, judge
-from sim.reproduce.lab import Findings, Lab, plain, summary_table
+from sim.reproduce.lab import STYLE_ORDER, Findings, Lab, plain, summary_table
 from sim.rl import DEFAULT_STEPS, require
 from sim.scenario import Scenario, override
 from sim.stopwatch import Stopwatch
@@ -64,7 +64,7 @@ def _train(task: tuple[Scenario, Path, int]) -> None:
 
 
 def learning(lab: Lab) -> Findings:
-    duration_s, seeds, trainings = lab.size((60, 3, 3), (6, 2, 1))
+    duration_s, seeds, trainings = lab.size((60, 3, 3), (18, 2, 1))
     policies = train_policies(lab, [(cells, seed) for cells in reversed(_SIZES) for seed in range(trainings)])
     if not policies:
         return Findings("Not run, since the rl extra is not installed.")
@@ -86,7 +86,7 @@ def learning(lab: Lab) -> Findings:
                 judge(
                     claim,
                     way,
-                    "at least",
+                    "over",
                     50,
                     "%",
                     quoted="learns",
@@ -99,12 +99,12 @@ def learning(lab: Lab) -> Findings:
                 "One small network scores every cell, so learning does not get harder with their number."
             )
             claims.append(
-                judge(claim, way, "at most", 50, "%", quoted="fails to learn", spec=".0f", why_not=why_not)
+                judge(claim, way, "under", 50, "%", quoted="fails to learn", spec=".0f", why_not=why_not)
             )
     runs = pd.concat(parts, ignore_index=True)
     figure = Figure((7, 4.2), layout="constrained")
     axes = figure.subplots()
-    draw_curves(axes, runs, "cells", "variant", "served_fraction")
+    draw_curves(axes, runs, "cells", "variant", "served_fraction", STYLE_ORDER)
     axes.set(xlabel="Cells", xticks=list(_SIZES))
     legend_below(figure, axes, columns=6)
     figure.suptitle("MADRL with the same budget at four sizes")

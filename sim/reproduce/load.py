@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from sim.report.study import draw_curves
 from sim.report.style import Picture, legend_below
 from sim.reproduce.claims import Claim, by_seed, gain, judge
-from sim.reproduce.lab import SEARCHES, Findings, Lab, plain, served_and_delay, summary_table
+from sim.reproduce.lab import SEARCHES, STYLE_ORDER, Findings, Lab, plain, served_and_delay, summary_table
 from sim.reproduce.learning import train_policies
 
 PAPER_SCENARIOS = ("paper-0", "paper-1", "paper-2", "paper-3")
@@ -19,7 +19,7 @@ _DRAINING = "A greedy rule that drains its queues while planning is about as goo
 
 
 def against_load(lab: Lab) -> Findings:
-    duration_s, seeds, iterations = lab.size((60, 3, 150), (12, 2, 20))
+    duration_s, seeds, iterations = lab.size((120, 5, 150), (18, 2, 20))
     loads = lab.size([0.1, 0.2, 0.4, 0.6, 0.8, 1.0], [0.1, 1.0])
     variants = SEARCHES | plain("greedy", "greedy-static", "random", "round-robin", "flow")
     if policies := train_policies(lab, [(1127, 0)]):
@@ -84,10 +84,9 @@ def _load_claims(runs: pd.DataFrame) -> Iterator[Claim]:
         yield judge(
             f"Aidos's {label}, at its worst load",
             worst,
-            "at most",
+            "under",
             70,
             " ms",
-            quoted="under 70 ms",
             why_not=why_not,
         )
     for rival in (
@@ -111,7 +110,7 @@ def _load_claims(runs: pd.DataFrame) -> Iterator[Claim]:
 
 
 def scalability(lab: Lab) -> Findings:
-    duration_s, seeds, iterations, loads = lab.size((30, 3, 50, [0.2, 0.6, 1.0]), (6, 2, 10, [0.6]))
+    duration_s, seeds, iterations, loads = lab.size((60, 5, 150, [0.2, 0.6, 1.0]), (18, 2, 10, [0.2, 1.0]))
     fixed = {"time.duration_s": duration_s, "scheduler.iterations": iterations}
     variants = SEARCHES | plain("greedy", "flow")
     runs = lab.sweep("scalability", PAPER_SCENARIOS, variants, fixed, seeds, {"traffic.load": loads})
@@ -122,7 +121,7 @@ def scalability(lab: Lab) -> Findings:
     for column, name in zip(panels.T, PAPER_SCENARIOS, strict=True):
         own = runs[runs["scenario"] == name]
         for axes, metric in zip(column, ("served_fraction", _PENALIZED), strict=True):
-            draw_curves(axes, own, "traffic.load", "variant", metric)
+            draw_curves(axes, own, "traffic.load", "variant", metric, STYLE_ORDER)
             axes.set_xlabel("Load")
             axes.label_outer()
         column[0].set_title(name)
@@ -144,10 +143,9 @@ def scalability(lab: Lab) -> Findings:
         judge(
             "Aidos's worst penalized delay in the four scenarios",
             worst_s,
-            "at most",
+            "under",
             5,
             " s",
-            quoted="under 5 s",
             spec=".3f",
             note="True of any scheduler, since the penalty is 1.5 s.",
         )

@@ -46,7 +46,7 @@ def reproduce(lab: Lab, names: Sequence[str]) -> pd.DataFrame:
                 for picture in findings.pictures:
                     save(picture, stage, ())
                 experiments[name] = {
-                    "method": findings.method,
+                    "method": findings.method + " Quick sizes, for a first look only." * lab.quick,
                     "settings": list(lab.settings),
                     "population_credit": credit,
                     "claims": findings.claims,
@@ -74,8 +74,8 @@ def write_reproduction_page(summary: dict[str, Any], folder: Path) -> None:
         "Scheduling in NGSO "
         f'Mega-Constellations". Of {len(claims)} comparisons with its figures, '
         f"{(claims['holds'] == 'yes').sum()} hold.",
-        f"A claim holds if our mean is within {TOLERANCE:.0%} of it, or on its better side. Intervals are "
-        "95%, over seeds.",
+        f"A figure holds if our mean is within {TOLERANCE:.0%} of it, or beyond it in the claim's direction. "
+        "A stated limit must be met exactly. Intervals are 95%, over seeds.",
         *sorted({f"{own['population_credit']}." for own in experiments.values()}),
     ]
     header = [name.capitalize() for name in Claim._fields]

@@ -27,7 +27,7 @@ _TABLE_EVERY = 10
 
 
 def ablation(lab: Lab) -> Findings:
-    duration_s, seeds, iterations = lab.size((60, 10, 150), (12, 2, 30))
+    duration_s, seeds, iterations = lab.size((120, 10, 150), (12, 2, 30))
     variants = {"aidos": {"name": "aidos"}} | {
         f"no {module}": {"name": "aidos", option: False} for module, (option, *_) in _MODULES.items()
     }
@@ -50,6 +50,7 @@ def ablation(lab: Lab) -> Findings:
                 "%",
                 quoted=f"{low}–{high}%",
                 why_not="The decoder sets nearly all of a plan, and leaves little to gain.",
+                note="The paper does not say how it scales hypervolume.",
             )
         )
     claims.append(
@@ -79,7 +80,7 @@ def ablation(lab: Lab) -> Findings:
 
 
 def convergence(lab: Lab) -> Findings:
-    duration_s, seeds, iterations = lab.size((30, 10, 300), (6, 2, 60))
+    (duration_s, seeds), iterations = lab.size((60, 10), (6, 2)), 300
     fixed = {"time.duration_s": duration_s, "traffic.total_gbps": 10, "scheduler.iterations": iterations}
     runs = lab.sweep("convergence", ["paper-0"], SEARCHES, fixed, seeds)
     steps = _histories(lab, runs)
@@ -136,7 +137,7 @@ def convergence(lab: Lab) -> Findings:
         judge(
             "Evaluations saved by stopping there, of 150 generations",
             100 * (1 - settled("aidos") / 150),
-            "at least",
+            "over",
             65,
             "%",
             why_not="It settles later.",
@@ -151,13 +152,16 @@ def convergence(lab: Lab) -> Findings:
                 generations,
                 spec=".0f",
                 why_not="Ours settles sooner, by the paper's rule.",
+                note=f"A search that never settles counts as {iterations}.",
             )
             for variant in (name, f"{name}, blind")
         ]
-    figure = Figure((9, 4.4), layout="constrained")
-    for axes, column in zip(figure.subplots(1, 2), ("served", "delay_ms"), strict=True):
-        _draw_bands(axes, steps, column)
-    legend_below(figure, axes, columns=5)
+    figure = Figure((9, 7), layout="constrained")
+    for (whole, close), column in zip(figure.subplots(2, 2).T, ("served", "delay_ms"), strict=True):
+        _draw_bands(whole, steps, column)
+        _draw_bands(close, steps[~steps["variant"].str.endswith("blind")], column)
+        close.set_title("Close-up of the three that start from demand")
+    legend_below(figure, whole, columns=5)
     figure.suptitle("paper-0 at 10 Gbit/s: convergence")
     return Findings(
         f"paper-0 at 10 Gbit/s, {duration_s} s, {seeds} seeds, {iterations} generations. Figures are the "

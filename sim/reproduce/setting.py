@@ -120,10 +120,9 @@ def histogram(lab: Lab) -> Findings:
         judge(
             "Demand in the busiest tenth of cells",
             top_share,
-            "at least",
+            "over",
             50,
             "%",
-            quoted="over 50%",
             note=chosen,
         ),
         judge(
@@ -139,7 +138,7 @@ def histogram(lab: Lab) -> Findings:
         judge(
             "The median cell under uniform demand",
             float(np.median(uniform)),
-            "at most",
+            "under",
             10,
             " Mbit/s",
             quoted="0–10 Mbit/s",

@@ -46,10 +46,9 @@ def planning_times(lab: Lab) -> Findings:
         judge(
             f"Time for a plan: `{variant}`, `paper-3`",
             by_seed(largest, variant, _TIME),
-            "at most",
+            "under",
             3,
             " s",
-            quoted="under 3 s",
             spec=".3f",
             why_not=_ELSEWHERE,
         )

@@ -23,7 +23,10 @@ def interval(row: pd.Series, scale: float, spec: str) -> str:
     mean, width = row["mean"] * scale, row["ci95"] * scale
     if np.isnan(mean):
         return "-"
-    return format(mean, spec) if np.isnan(width) else f"{mean:{spec}} ± {width:{spec}}"
+    shown = format(mean, spec)
+    if not shown.strip("-0."):
+        shown = format(0.0, spec)  # not "-0.0"
+    return shown if np.isnan(width) else f"{shown} ± {width:{spec}}"
 
 
 def paired_differences(runs: pd.DataFrame, metrics: Sequence[str]) -> pd.DataFrame:
