@@ -27,15 +27,15 @@ class WalkerShell:
 
 def walker_constellation(shells: Sequence[WalkerShell]) -> Constellation:
     """Satellites are numbered from 0: shell by shell, plane by plane."""
-    named = [pair for number, shell in enumerate(shells) for pair in _satellites(number, shell)]
+    records = tuple(record for shell in shells for record in _records(shell))
     return Constellation(
-        ids=np.arange(len(named), dtype=np.int64),
-        names=tuple(name for name, _ in named),
-        records=tuple(record for _, record in named),
+        ids=np.arange(len(records), dtype=np.int64),
+        names=tuple(f"No. {number}" for number in range(len(records))),
+        records=records,
     )
 
 
-def _satellites(number: int, shell: WalkerShell) -> Iterator[tuple[str, Satrec]]:
+def _records(shell: WalkerShell) -> Iterator[Satrec]:
     epoch_days = (shell.epoch - SGP4_DAY_ZERO) / timedelta(days=1)
     motion_rad_min = 60 * math.sqrt(EARTH_MU_KM3_S2 / (EARTH_RADIUS_KM + shell.altitude_km) ** 3)
     inclination_rad = math.radians(shell.inclination_deg)
@@ -61,4 +61,4 @@ def _satellites(number: int, shell: WalkerShell) -> Iterator[tuple[str, Satrec]]
                 motion_rad_min,
                 node_rad,
             )
-            yield f"shell {number} plane {plane} satellite {place}", record
+            yield record

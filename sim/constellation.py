@@ -58,7 +58,7 @@ def _from_file(path: Path, choice: schema.Constellation, time: schema.Time) -> C
             f"far from their epochs. Set time.start near {_shown(median_epoch(chosen))}, or change the file."
         )
     kept, records = list(compress(chosen, flying)), list(compress(records, flying))
-    _log.info("%s: using %s of %s objects.", path.name, f"{len(kept):,}", f"{len(objects):,}")
+    _log.info(f"{path.name}: using {len(kept):,} of {len(objects):,} objects, from {_shown(time.start)}.")
     if decayed := len(chosen) - len(kept):
         _log.warning(
             "%s: left out %s as decayed or out of orbit at time.start.", path.name, _objects(decayed)

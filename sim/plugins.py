@@ -42,13 +42,23 @@ def make_scheduler(choice: SchedulerChoice) -> Scheduler:
         scheduler = kind(**choice.options)
         if isinstance(scheduler, BuiltIn):
             scheduler.prepare()
-        return scheduler
     except SetupError as error:
         raise InputError(f"Scheduler {choice.name}: {error}") from None
     except (Exception, SystemExit) as error:
         raise SchedulerError(
             f"Scheduler {label(choice.name)}, starting: {describe_failure(error)}"
         ) from error
+    _check_arguments(scheduler, label(choice.name))
+    return scheduler
+
+
+def _check_arguments(scheduler: Scheduler, name: str) -> None:
+    try:
+        inspect.signature(scheduler.plan).bind("problem", "rng")
+    except TypeError:
+        raise InputError(f"Scheduler {name}: plan takes the wrong arguments. {_INTERFACE}") from None
+    except ValueError:  # a compiled function may have no signature
+        pass
 
 
 def with_instance(scenario: Scenario, instance: Scheduler) -> Scenario:
@@ -57,6 +67,7 @@ def with_instance(scenario: Scenario, instance: Scheduler) -> Scenario:
         raise InputError(f"Pass a scheduler object, not its class: scheduler={instance.__name__}().")
     if not callable(getattr(instance, "plan", None)):
         raise InputError(f"A {type(instance).__name__} is not a scheduler. {_INTERFACE}")
+    _check_arguments(instance, type(instance).__name__)
     if isinstance(instance, BuiltIn) and (name := registry.name_of(type(instance))):
         return override(scenario, {"scheduler": {"name": name, **instance.model_dump(mode="json")}})
     return scenario.model_copy(update={"scheduler": SchedulerChoice(name=type(instance).__name__)})

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from sim.data.choice import check_resolution, choose_dataset
+from sim.data.choice import ELSEWHERE, check_resolution, choose_dataset
 from sim.data.kontur import KONTUR_FILES, credit_for
 from sim.data.population_file import read_population_file, sha256_of
 from sim.data.store import Dataset, is_in_store, open_dataset, store_dir
@@ -84,8 +84,8 @@ def _from_installed(cells: np.ndarray, resolution: int, need_people: bool, deman
             "or to a file's path to use it whatever it covers."
         )
         raise InputError("\n".join([f"traffic.population is kontur, but {fault}.", *passed_over, fix]))
-    for notice in passed_over:
-        _log.log(logging.INFO if fit else logging.WARNING, "%s", notice)
+    for notice, reason in zip(passed_over, reasons.values(), strict=True):
+        _log.log(logging.INFO if fit or reason == ELSEWHERE else logging.WARNING, "%s", notice)
     if fit is None:
         return _estimate(cells, resolution, need_people)
     name = fit.dataset.name

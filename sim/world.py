@@ -4,14 +4,14 @@ import logging
 from dataclasses import dataclass
 
 from orbits.propagation import timescale
-from sim.area import fixed_area_cells, where_is
+from sim.advice import advice_on
+from sim.area import fixed_area_cells
 from sim.constellation import build_constellation
 from sim.data.population_file import sha256_of
 from sim.demand import build_demand
 from sim.geometry import Exposure, Geometry, build_geometry
 from sim.population import Population, load_population
 from sim.scenario import Scenario
-from sim.scenario.schema import Radio
 from sim.scenario.timing import Timing
 from sim.stopwatch import Stopwatch
 from traffic.demand import Demand
@@ -38,18 +38,8 @@ def build_world(scenario: Scenario, watch: Stopwatch) -> World:
     with watch.timing("geometry"):
         geometry = build_geometry(scenario, constellation, area)
         exposure = Exposure.of(geometry, timing, scenario.payload.beams)
-    if not exposure.beam_slots:
-        _log.warning(
-            "No satellite is visible in this run. Lower observer.min_elevation_deg or change time.start."
-        )
-    elif area is not None and not exposure.covered_slots.any():
-        _log.warning(
-            "No cell of the area is ever covered. Is the observer near it? It is at %s.", where_is(area)
-        )
-    if scenario.radio.model == "fixed" and scenario.radio != Radio():
-        _log.warning(
-            "radio.model is fixed, so the other radio keys play no part. Set it to link-budget to use them."
-        )
+    for text in advice_on(scenario, constellation, geometry, exposure):
+        _log.warning("%s", text)
     with watch.timing("setup"):
         population = load_population(
             traffic.population,

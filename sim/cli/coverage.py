@@ -17,14 +17,16 @@ from sim.cli.report import add_report, print_where
 from sim.cli.terminal import print_table
 from sim.errors import InputError
 
+_PAPER_THRESHOLDS_DEG = 50, 42, 38, 33
 _MAX_THRESHOLDS = 100
 
 
 def coverage(
     scenario: ScenarioArgument,
     elevations: Annotated[
-        str, typer.Option(metavar="DEG,DEG", help="The observer's elevation thresholds.")
-    ] = "50,42,38,33",
+        str | None,
+        typer.Option(metavar="DEG,DEG", help="The observer's thresholds. Default: 50,42,38,33 and its own."),
+    ] = None,
     settings: SetOption = None,
     out: OutOption = None,
     force: ForceOption = False,
@@ -35,7 +37,9 @@ def coverage(
     from sim.scenario import load_scenario
 
     formats = figure_formats(figures)
-    loaded, elevations_deg = load_scenario(scenario, settings or []), _parse_elevations(elevations)
+    loaded = load_scenario(scenario, settings or [])
+    usual_deg = sorted({*_PAPER_THRESHOLDS_DEG, loaded.observer.min_elevation_deg}, reverse=True)
+    elevations_deg = usual_deg if elevations is None else _parse_elevations(elevations)
 
     from sim.results.folder import check_destination, default_folder, staged_folder
     from sim.survey import survey_coverage, write_survey

@@ -67,7 +67,10 @@ def list_datasets() -> None:
     from sim.data.store import installed_paths, open_dataset, store_dir
 
     if not (paths := installed_paths()):
-        print(f"No population data is installed in {store_dir()}. Run `aidos data fetch` to get Kontur's.")
+        print(
+            f"No population data is installed in {store_dir()}. "
+            "Run `aidos data fetch` to get Kontur's, or `aidos data add FILE`."
+        )
     for path in paths:
         try:
             dataset = open_dataset(path)
@@ -90,7 +93,8 @@ def _describe(dataset: "Dataset") -> None:
             "Holds",
             f"{record.people:,.0f} people in {record.cells:,} cells at H3 resolution {record.resolution}",
         ),
-        ("Credit", record.credit),
+        ("Serves", f"runs with coverage.h3_resolution up to {min(record.resolution, 7)}; the default is 5"),
+        ("Credit", record.credit.removeprefix("Population: ")),
         ("Source", record.source),
         ("SHA-256", record.sha256),
         ("Installed as", str(dataset.path)),

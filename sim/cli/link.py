@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 from typing import Annotated
 
 import typer
@@ -25,7 +26,7 @@ _LINES = (
     ("= C/N", "cnr_db", "{:.2f}", "dB"),
     ("MODCOD", "modcod", "{}", ""),
     ("Margin", "margin_db", "{:.2f}", "dB"),
-    ("Rate", "rate_mbps", "{:.1f}", "Mbit/s, capped at payload.beam_mbps"),
+    ("Rate", "rate_mbps", "{:.1f}", "Mbit/s"),
 )
 
 
@@ -61,3 +62,5 @@ def link(
         budget["modcod"] = "none: outage"
     rows = [(label, shown(budget[key], pattern), unit) for label, key, pattern, unit in _LINES]
     print_table(f"{loaded.name}: downlink at the center of a beam", None, rows, "lrl")
+    if math.isclose(budget["rate_mbps"], loaded.payload.beam_mbps):
+        print("The rate is capped at payload.beam_mbps.")

@@ -28,9 +28,14 @@ def init(file: Annotated[Path, typer.Argument(metavar="FILE", help="A new YAML f
 
 
 def validate(scenario: ScenarioArgument, settings: SetOption = None) -> None:
-    """Check a scenario and the files that it names, without playing it."""
+    """Check a scenario and the files that it names, or a study's keys, without playing it."""
     from sim.scenario import load_scenario
+    from sim.study.study_file import is_study, load_study
 
+    if is_study(scenario):
+        study = load_study(scenario, settings or [])
+        print(f"{scenario} is a valid study: {len(study):,} runs at {len(study.points):,} points.")
+        return
     loaded = load_scenario(scenario, settings or [])
 
     from sim.plugins import make_scheduler
@@ -43,7 +48,8 @@ def validate(scenario: ScenarioArgument, settings: SetOption = None) -> None:
     print(
         f"{scenario} is valid: {world.timing.slots:,} slots from {loaded.time.start:%Y-%m-%d %H:%M:%S} UTC, "
         f"{counts.min()} to {counts.max()} of {len(world.geometry.satellite_ids):,} satellites in view, "
-        f"{len(world.geometry.cells):,} cells, {world.population.people.sum():,.0f} people."
+        f"{len(world.geometry.cells):,} cells, {world.population.people.sum():,.0f} people "
+        f"({world.population.source})."
     )
 
 

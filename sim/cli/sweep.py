@@ -3,7 +3,7 @@
 import logging
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,7 +16,16 @@ from sim.cli.options import (
     figure_formats,
 )
 from sim.cli.report import add_report, print_where
-from sim.cli.terminal import progress_bar
+from sim.cli.terminal import print_table, progress_bar
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 40
+_COLUMNS = (
+    ("Served\n%", "served_fraction", 100, ".2f"),
+    ("Penalized\ndelay, ms", "rt_penalized_delay_ms", 1, ".0f"),
+)
 
 
 def sweep(
@@ -48,9 +57,29 @@ def sweep(
             runs = work.run(execute, advance)
         if not no_report:
             add_report(out, formats)
+    if len(loaded.points) <= _MOST_ROWS:
+        _print_means(loaded.name, runs, loaded.keys or ["scheduler"])
     failed = runs[runs["status"] == "failed"]
     print(f"{len(runs) - len(failed):,} of {len(runs):,} runs are done. Table: {out / 'runs.csv'}")
     print_where(out)
     if len(failed):
         print(f"Error: {len(failed):,} runs failed. The first: {failed['error'].iloc[0]}", file=sys.stderr)
         raise typer.Exit(1)
+
+
+def _print_means(name: str, runs: "pd.DataFrame", keys: list[str]) -> None:
+    from sim.study.statistics import interval, means
+
+    table = means(runs, ["point"], [metric for _, metric, *_ in _COLUMNS]).set_index(["point", "metric"])
+    rows = [
+        [
+            *map(str, first[keys]),
+            *(
+                interval(table.loc[first["point"], metric], scale, spec)
+                for _, metric, scale, spec in _COLUMNS
+            ),
+        ]
+        for _, first in runs.drop_duplicates("point").iterrows()
+    ]
+    header = [*keys, *(heading for heading, *_ in _COLUMNS)]
+    print_table(f"{name}: means over seeds, ± 95% intervals", header, rows, "l" * len(keys) + "rr")

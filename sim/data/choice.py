@@ -17,6 +17,7 @@ from traffic.population import parents, sum_into
 from traffic.towns import load_towns
 
 MIN_SHARE = 0.6
+ELSEWHERE = "it has no people in the area"
 # Towns are matched in cells wide enough to forgive their rounded positions, yet narrow beside a country.
 _MATCH_RESOLUTIONS = 5, 6
 _TILE_RESOLUTION, _TILE_RADIUS_RAD = 3, 0.02
@@ -48,10 +49,12 @@ def choose_dataset(
         try:
             fit = area.fit(open_dataset(path))
         except InputError as error:
-            reasons[name_of(path)] = str(error).removesuffix(".")
+            reasons[name_of(path)] = (
+                str(error).removesuffix(".").replace(f"{name_of(path)} is at", "it is at")
+            )
             continue
         if not fit.people.any() and (need_people or fit.missing_towns):
-            reasons[fit.dataset.name] = "it has no people in the area"
+            reasons[fit.dataset.name] = ELSEWHERE
         elif fit.share < MIN_SHARE:
             reasons[fit.dataset.name] = fit.gap()
         else:

@@ -10,7 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sim.report.page import write_document
-from sim.report.style import COLORS, Picture, SavedPicture, brief, legend_below, line_style, say_why_empty
+from sim.report.style import (
+    COLORS,
+    Picture,
+    SavedPicture,
+    brief,
+    legend_below,
+    line_style,
+    say_why_empty,
+    style_numbers,
+)
 from sim.results.kinds import StoredStudy
 from sim.study.statistics import interval, means
 
@@ -26,18 +35,13 @@ _DRAWN = list(MEASURES)[:4]
 _MOST_CURVES, _MOST_BARS, _MOST_ROWS = 16, 30, 500
 
 
-def draw_curves(
-    axes: Axes, runs: pd.DataFrame, x: str, series: str, metric: str, order: Sequence[str] = ()
-) -> None:
-    """A line for each value of `series`, through the means over seeds, with 95% intervals.
-
-    Lines take their styles in the given `order`, and then as they come.
-    """
+def draw_curves(axes: Axes, runs: pd.DataFrame, x: str, series: str, metric: str) -> None:
+    """A line for each value of `series`, through the means over seeds, with 95% intervals."""
     label, scale, _ = MEASURES[metric]
     table = means(runs, [series, x], [metric])
-    names = list(dict.fromkeys([*order, *table[series]]))
+    numbers = style_numbers(table[series])
     for name, own in table.groupby(series, sort=False):
-        own, index = own.sort_values(x), names.index(name)
+        own, index = own.sort_values(x), numbers[name]
         marker = "osD^vP<>X*"[index % 10]
         style: dict[str, Any] = line_style(index) | {
             "marker": marker,

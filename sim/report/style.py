@@ -1,8 +1,9 @@
 """The look that all figures share, and how they are saved."""
 
+import itertools
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,10 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 # Okabe and Ito's colors, which stay apart under the common kinds of color blindness.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+_SCHEDULERS = (
+    *("aidos", "flow", "greedy", "moga", "annealing", "aidos-plus", "madrl", "random"),
+    *("round-robin", None, "greedy-static", "moga, blind", "annealing, blind"),  # dashed, under their kin
+)
 MUTED = "#555555"
 DPI = 150
 
@@ -85,6 +90,14 @@ def line_style(index: int) -> dict[str, Any]:
     """Once the colors run out, dashes tell the lines apart."""
     turn, color = divmod(index, len(COLORS))
     return {"color": COLORS[color], "ls": ("-", "--", ":", "-.")[turn % 4], "lw": 1.3}
+
+
+def style_numbers(names: Iterable[str]) -> dict[str, int]:
+    """For `line_style`. A bundled scheduler keeps its own in every figure, and other names take free ones."""
+    distinct = dict.fromkeys(names)
+    own = {name: _SCHEDULERS.index(name) for name in distinct if name in _SCHEDULERS}
+    free = (number for number in itertools.count() if number not in own.values())
+    return {name: own[name] if name in own else next(free) for name in distinct}
 
 
 def legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:

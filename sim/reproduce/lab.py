@@ -30,8 +30,6 @@ SEARCHES: Variants = {
     "moga, blind": {"name": "moga", **_BLIND},
     "annealing, blind": {"name": "annealing", **_BLIND},
 }
-# A scheduler keeps its color from one figure to the next.
-STYLE_ORDER = (*SEARCHES, "greedy", "flow", "random", "greedy-static", "round-robin", "madrl")
 
 
 def plain(*names: str) -> Variants:
@@ -104,7 +102,7 @@ def summary_table(runs: pd.DataFrame, *keys: str) -> pd.DataFrame:
 def served_and_delay(runs: pd.DataFrame, x: str, x_label: str, title: str) -> Figure:
     figure = Figure((9, 4.8), layout="constrained")
     for axes, metric in zip(figure.subplots(1, 2), ("served_fraction", "rt_penalized_delay_ms"), strict=True):
-        draw_curves(axes, runs, x, "variant", metric, STYLE_ORDER)
+        draw_curves(axes, runs, x, "variant", metric)
         axes.set_xlabel(x_label)
     legend_below(figure, axes)
     figure.suptitle(title)

@@ -12,7 +12,7 @@ from sim.errors import InputError, SchedulerError
 from sim.report.study import draw_curves
 from sim.report.style import Picture, legend_below
 from sim.reproduce.claims import by_seed, judge
-from sim.reproduce.lab import STYLE_ORDER, Findings, Lab, plain, summary_table
+from sim.reproduce.lab import Findings, Lab, plain, summary_table
 from sim.rl import DEFAULT_STEPS, require
 from sim.scenario import Scenario, override
 from sim.stopwatch import Stopwatch
@@ -104,7 +104,7 @@ def learning(lab: Lab) -> Findings:
     runs = pd.concat(parts, ignore_index=True)
     figure = Figure((7, 4.2), layout="constrained")
     axes = figure.subplots()
-    draw_curves(axes, runs, "cells", "variant", "served_fraction", STYLE_ORDER)
+    draw_curves(axes, runs, "cells", "variant", "served_fraction")
     axes.set(xlabel="Cells", xticks=list(_SIZES))
     legend_below(figure, axes, columns=6)
     figure.suptitle("MADRL with the same budget at four sizes")

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from sim.report.study import draw_curves
 from sim.report.style import Picture, legend_below
 from sim.reproduce.claims import Claim, by_seed, gain, judge
-from sim.reproduce.lab import SEARCHES, STYLE_ORDER, Findings, Lab, plain, served_and_delay, summary_table
+from sim.reproduce.lab import SEARCHES, Findings, Lab, plain, served_and_delay, summary_table
 from sim.reproduce.learning import train_policies
 
 PAPER_SCENARIOS = ("paper-0", "paper-1", "paper-2", "paper-3")
@@ -121,7 +121,7 @@ def scalability(lab: Lab) -> Findings:
     for column, name in zip(panels.T, PAPER_SCENARIOS, strict=True):
         own = runs[runs["scenario"] == name]
         for axes, metric in zip(column, ("served_fraction", _PENALIZED), strict=True):
-            draw_curves(axes, own, "traffic.load", "variant", metric, STYLE_ORDER)
+            draw_curves(axes, own, "traffic.load", "variant", metric)
             axes.set_xlabel("Load")
             axes.label_outer()
         column[0].set_title(name)

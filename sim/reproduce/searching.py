@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from scheduler.history import has_settled
 from scheduler.objectives import PENALTY_DEADLINES
-from sim.report.style import Picture, legend_below, line_style
+from sim.report.style import Picture, legend_below, line_style, style_numbers
 from sim.reproduce.claims import by_seed, gain, judge
 from sim.reproduce.lab import SEARCHES, Findings, Lab, summary_table
 from sim.study.statistics import means
@@ -197,8 +197,9 @@ def _thinned(steps: pd.DataFrame) -> pd.DataFrame:
 
 def _draw_bands(axes: Axes, steps: pd.DataFrame, column: str) -> None:
     table = means(steps, ["variant", "generation"], [column])
-    for index, (variant, own) in enumerate(table.groupby("variant", sort=False)):
-        width, style = np.nan_to_num(own["ci95"]), line_style(index)
+    numbers = style_numbers(table["variant"])
+    for variant, own in table.groupby("variant", sort=False):
+        width, style = np.nan_to_num(own["ci95"]), line_style(numbers[variant])
         axes.plot(own["generation"], own["mean"], label=variant, **style)
         axes.fill_between(
             own["generation"], own["mean"] - width, own["mean"] + width, color=style["color"], alpha=0.2, lw=0

@@ -32,6 +32,8 @@ def load_scenario(
         held = "nothing" if file.value is None else shown(file.value)
         text = f"a scenario is made of lines such as `seed: 1`, but this file holds {held}."
         raise error_of([*problems, Problem(file.place, "", text)])
+    if "scenario" in file.value and "grid" in file.value:
+        raise InputError(f"{path} is a study, not a scenario. Run it with aidos sweep.")
     _refuse_newer_format(file)
     base = tree_of({"name": name_of(path)}, Place(str(path)))
     tree = add_layer(base, [file], problems)

@@ -54,6 +54,10 @@ def _unknown(node: Node) -> str:
             "names a Python file, and a scenario never runs code by itself. "
             f"If you trust it, pass --scheduler {canonical_name(node)}"
         )
+    if "," in text:
+        return f"takes one name. For several, use aidos compare --schedulers {text}"
+    if text.endswith(".py"):
+        return f"needs the name of the class too, as in --scheduler {text}:Mine"
     if ".py" in text or ":" in text:
         return f"{shown(node.value)} is not a scheduler. Plug one in with --scheduler path/to/file.py:Class."
     names = registry.names()

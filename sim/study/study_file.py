@@ -22,6 +22,13 @@ def bundled_studies() -> dict[str, Path]:
     return {path.stem: path for path in sorted((bundled_folder() / "studies").glob("*.yaml"))}
 
 
+def is_study(source: str) -> bool:
+    if not os.path.isfile(source):  # noqa: PTH113
+        return source in bundled_studies()
+    content = read_yaml(Path(source), []).value
+    return isinstance(content, dict) and "scenario" in content
+
+
 def load_study(source: str, settings: Sequence[str] = ()) -> Study:
     """A file or a bundled name. `settings` are laid over its `set`."""
     path = Path(source) if os.path.isfile(source) else bundled_studies().get(source)  # noqa: PTH113

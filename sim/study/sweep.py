@@ -88,6 +88,9 @@ class Sweep:
                     for task, outcome in outcomes:
                         self._store(task.index, outcome)
                         on_run(self.done)
+        except KeyboardInterrupt:
+            _log.info("Stopped. The finished runs are in %s, and the same command goes on.", self._folder)
+            raise
         finally:
             table = self._write_tables()
         return table

@@ -62,7 +62,7 @@ def test_an_installed_package_registers_through_an_entry_point(tmp_path, monkeyp
             1,
             ["mine.py:Mine", "shape (1, 1)", "(20, 2, 4)"],
         ),
-        ("def plan(self, problem):\n        pass", 1, ["TypeError", "positional"]),
+        ("def plan(self, problem):\n        pass", 2, ["plan(self, problem, rng)"]),
         ("plan = print\n    def __init__(self):\n        [][0]", 1, ["starting", "IndexError", "line 4"]),
         ("plan = print\n    def __init__(self, needed):\n        pass", 2, ["needed", "--set scheduler."]),
         ("def plan(self", 2, ["cannot be loaded", "SyntaxError", "line 2"]),
@@ -77,7 +77,13 @@ def test_a_faulty_plug_in_gets_a_message_that_says_where(aidos, tmp_path, body, 
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("gone.py:X", "does not exist"), (f"{EXAMPLE}:Fairshare", "FairShare")]
+    ("name", "message"),
+    [
+        ("gone.py:X", "does not exist"),
+        (f"{EXAMPLE}:Fairshare", "FairShare"),
+        ("mine.py", "mine.py:Mine"),
+        ("flow,greedy", "aidos compare"),
+    ],
 )
 def test_a_plug_in_that_is_not_there(name, message):
     with pytest.raises(sim.InputError, match=message):

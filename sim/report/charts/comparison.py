@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from sim.report.charts.search import hypervolume_by_generation
 from sim.report.charts.traffic import NO_DEMAND, cycle_edges_s, gbit, mark_handovers
-from sim.report.style import COLORS, Picture, brief, legend_below, line_style, say_why_empty
+from sim.report.style import COLORS, Picture, brief, legend_below, line_style, say_why_empty, style_numbers
 from sim.results.kinds import StoredComparison
 
 _PANELS = (
@@ -58,7 +58,8 @@ def over_time(comparison: StoredComparison) -> Picture:
     edges_s = cycle_edges_s(first)
     offered_gbps = gbit(first, "offered_packets") / np.diff(edges_s)
     rates.stairs(offered_gbps, edges_s, fill=True, color="#eeeeee", zorder=-1, label="Offered")
-    for index, (name, run) in enumerate(comparison.first_runs.items()):
+    for name, index in style_numbers(comparison.first_runs).items():
+        run = comparison.first_runs[name]
         gbps = gbit(run, "delivered_packets") / np.diff(edges_s)
         rates.stairs(gbps, edges_s, baseline=None, label=f" {brief(name, 26)}", **line_style(index))
         backlog.plot(edges_s, np.append(0, gbit(run, "backlog_packets")), **line_style(index))
@@ -77,7 +78,8 @@ def over_time(comparison: StoredComparison) -> Picture:
 def convergence(comparison: StoredComparison) -> Picture:
     figure = Figure((7, 4), layout="constrained")
     axes = figure.subplots()
-    for index, (name, run) in enumerate(comparison.first_runs.items()):
+    for name, index in style_numbers(comparison.first_runs).items():
+        run = comparison.first_runs[name]
         if len(run.history):
             volume = hypervolume_by_generation(run.history).mean(axis=1)
             axes.plot(

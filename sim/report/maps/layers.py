@@ -47,7 +47,8 @@ CAPACITY = Layer(
     "capacity",
     "Capacity given",
     "What the beams pointed at each cell could carry, as a mean while it was in service. A cell that is "
-    "paler here than on the map of demand got less than it asked for.",
+    "paler here than on the map of demand got less than it asked for. Some schedulers, Aidos among them, "
+    "also light cells that have no demand.",
     "capacity_mbps",
     "No capacity given",
     "No cell was given any capacity.",

@@ -56,7 +56,14 @@ class Labels:
         self._taken.append(self._box(x_km, y_km, half_width_pt, half_height_pt))
 
     def add(
-        self, text: str, x_km: float, y_km: float, size_pt: float, color: str, gaps_pt: Iterable[float]
+        self,
+        text: str,
+        x_km: float,
+        y_km: float,
+        size_pt: float,
+        color: str,
+        gaps_pt: Iterable[float],
+        boxed: bool = False,
     ) -> bool:
         """Write beside a point, at the first of the gaps that leaves room."""
         half_width_pt, half_height_pt = width_pt(text, size_pt) / 2 + _PAD_PT, size_pt * 0.6 + _PAD_PT
@@ -70,6 +77,8 @@ class Labels:
                     self._written.append(box)
                     label = self._axes.text(x, y, text, size=size_pt, color=color, ha="center", va="center")
                     label.set(zorder=9, path_effects=[withStroke(linewidth=2, foreground="white")])
+                    if boxed:
+                        label.set_bbox({"boxstyle": "round,pad=0.15", "fc": "white", "alpha": 0.9, "lw": 0})
                     return True
         return False
 

@@ -43,7 +43,7 @@ def draw_satellites(panel: Panel, satellites: pd.DataFrame) -> None:
         for row, x, y in zip(starting[inside].itertuples(), x_km[inside], y_km[inside], strict=True):
             # Cut short, long names would all look alike.
             name = brief(row.name) if len(row.name) <= _LONGEST_NAME else f"No. {row.satellite}"
-            panel.labels.add(name, x, y, 7, _SATELLITE_NAME, gaps_pt=(4.5,))
+            panel.labels.add(name, x, y, 7, _SATELLITE_NAME, gaps_pt=(4.5,), boxed=True)
 
 
 def draw_tracks(panel: Panel, satellites: pd.DataFrame) -> None:

@@ -9,14 +9,16 @@ from sim.report.page import story
 from sim.report.page.document import Table
 from sim.report.page.story import Story, Tile, count, number, percent
 from sim.results.kinds import StoredComparison
+from sim.study.statistics import interval
 
 _COLUMNS = (
-    ("Served, %", "served_fraction", 100),
-    ("Share of bound, %", "share_of_bound", 100),
-    ("Real-time delay, ms", "rt_delay_ms", 1),
-    ("Real-time drops, %", "rt_drop_fraction", 100),
-    ("Jain’s fairness", "jain_fairness", 1),
-    ("Time per plan, ms", "plan_median_s", 1000),
+    ("Served, %", "served_fraction", 100, ".2f"),
+    ("Share of bound, %", "share_of_bound", 100, ".1f"),
+    ("Real-time delay, ms", "rt_delay_ms", 1, ".1f"),
+    ("Real-time drops, %", "rt_drop_fraction", 100, ".1f"),
+    ("Penalized delay, ms", "rt_penalized_delay_ms", 1, ",.0f"),
+    ("Jain’s fairness", "jain_fairness", 1, ".3f"),
+    ("Time per plan, ms", "plan_median_s", 1000, ",.1f"),
 )
 _FATES = ("delivered", "expired", "overflowed", "abandoned", "queued")
 _MOST_TILES = 5
@@ -116,7 +118,7 @@ def _method(summary: dict[str, Any]) -> str:
 def _interval(row: pd.Series, scale: float) -> str:
     if pd.isna(row["mean"]):
         return "nothing to count"
-    mean, half_width = row["mean"] * scale, row["ci95"] * scale
+    mean, half_width = row["mean"] * scale + 0.0, row["ci95"] * abs(scale)
     if pd.isna(half_width):
         return number(mean, 4)
     # Both go to the interval's second digit, beyond which the mean is noise.
@@ -133,25 +135,26 @@ def _tile(name: str, served: pd.Series) -> Tile:
 
 def _means(names: list[str], means: pd.DataFrame) -> Table:
     rows = [
-        [name, *(_interval(means.loc[(name, metric)], scale) for _, metric, scale in _COLUMNS)]
+        [name, *(interval(means.loc[(name, metric)], scale, spec) for _, metric, scale, spec in _COLUMNS)]
         for name in names
     ]
-    return "Means over seeds", ["Scheduler", *(heading for heading, _, _ in _COLUMNS)], rows
+    return "Means over seeds", ["Scheduler", *(heading for heading, *_ in _COLUMNS)], rows
 
 
 def _gaps(best: str, gaps: pd.DataFrame) -> list[Table]:
     rows = [
-        [str(rival), _interval(gap, 100), f"{gap['runs']}", _reading(gap)] for rival, gap in gaps.iterrows()
+        [str(rival), _interval(gap, -100), f"{gap['runs']}", _reading(gap, best)]
+        for rival, gap in gaps.iterrows()
     ]
-    header = "Versus", "Served, percentage points", "Paired seeds", "Reading"
-    return [(f"Paired differences: {best} minus each rival", header, rows)] if rows else []
+    header = "Scheduler", "Served, percentage points", "Paired seeds", "Reading"
+    return [(f"Paired differences from {best}", header, rows)] if rows else []
 
 
-def _reading(gap: pd.Series) -> str:
+def _reading(gap: pd.Series, best: str) -> str:
     if gap["runs"] < 2:
         return "too few seeds to tell"
     if abs(gap["mean"]) > gap["ci95"]:
-        return "ahead" if gap["mean"] > 0 else "behind"
+        return f"behind {best}" if gap["mean"] > 0 else f"ahead of {best}"
     return "no clear difference"
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import jsonschema
 import pytest
@@ -42,3 +43,34 @@ def test_the_schema_accepts_scenarios_and_refuses_typos(aidos):
     assert validator.is_valid({"scheduler": "flow", "area": {"radius_km": 50}})
     assert not validator.is_valid({"time": {"duraton_s": 60}})
     assert not validator.is_valid({"scheduler": {"name": "flow", "iterations": 5}})
+
+
+@pytest.mark.parametrize(
+    ("setting", "advice"),
+    [
+        ("observer.lat_deg=69.6", "only up to latitude 57°"),
+        ("observer.min_elevation_deg=89", "Lower observer.min_elevation_deg"),
+        ("coverage.footprint_km=50", "own cell is never covered"),
+        ("traffic.load=60", "For 60%, write 0.6"),
+    ],
+)
+def test_a_likely_slip_gets_advice(aidos, setting, advice):
+    outcome = aidos("validate", "beijing", "--set", "time.duration_s=0.6", "--set", setting)
+    assert (outcome.status, advice in outcome.err) == (0, True)
+
+
+def test_a_study_is_validated_as_one_and_not_run_as_a_scenario(aidos, tmp_path):
+    (tmp_path / "study.yaml").write_text("{scenario: paper-0, grid: {traffic.load: [0.2, 0.6]}, seeds: 3}")
+    assert "6 runs at 2 points" in aidos("validate", "study.yaml").out
+    outcome = aidos("run", "study.yaml")
+    assert (outcome.status, "aidos sweep" in outcome.err) == (2, True)
+
+
+def test_coverage_includes_the_scenarios_own_threshold(aidos):
+    outcome = aidos("coverage", "kenya", "--set", "time.duration_s=0.6", "--no-report")
+    assert re.findall(r"≥ (\d+)°", outcome.out) == ["50", "42", "38", "33", "30"]
+
+
+@pytest.mark.parametrize(("name", "capped"), [("paper-0", True), ("tr38821-leo600", False)])
+def test_a_link_is_called_capped_only_when_it_is(aidos, name, capped):
+    assert ("capped" in aidos("link", name, "--elevation", 30).out) == capped

@@ -3,7 +3,7 @@ import pytest
 
 import sim
 from sim.report.charts import charts_of
-from sim.report.style import styled
+from sim.report.style import style_numbers, styled
 from tests.samples import small_scenario
 
 
@@ -46,3 +46,9 @@ def test_frames_add_up_to_the_run(drawn):
     result, _ = drawn
     delivered = result.frames.groupby("h3").delivered_mbps.mean() * 1e6 * 15 / 12_000
     assert delivered.tolist() == pytest.approx(result.cells.delivered_packets.tolist())
+
+
+def test_a_scheduler_keeps_its_style_and_other_names_take_free_ones():
+    numbers = style_numbers(["mine", "greedy", "aidos", "yours", "ours"])
+    assert numbers["greedy"] == style_numbers(["greedy"])["greedy"]
+    assert sorted(numbers.values()) == [0, 1, 2, 3, 4]

@@ -137,6 +137,22 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on(aidos, tmp_path, grid):
     assert (tmp_path / "out" / "maps" / "curves.png").exists()
 
 
+def test_ctrl_c_says_how_to_go_on_and_the_end_shows_the_means(aidos, tmp_path, monkeypatch):
+    def play_one(work, tasks, jobs):
+        task = next(tasks)
+        yield task, work(task)
+        raise KeyboardInterrupt
+
+    write_study(tmp_path, seeds=1)
+    with monkeypatch.context() as patch:
+        patch.setattr("sim.study.executors.run_in_workers", play_one)
+        assert "the same command goes on" in aidos(*SWEEP).err
+    outcome = aidos(*SWEEP, "--jobs", 1)
+    assert "1 of 4 runs are already done" in outcome.err
+    served = checked_table(tmp_path / "results" / "study").served_fraction
+    assert all(f" {100 * share:.2f} " in outcome.out for share in served)
+
+
 def test_a_folder_that_is_in_use_or_is_not_a_study_is_refused(aidos, tmp_path):
     write_study(tmp_path)
     assert "other than a study" in aidos(*SWEEP, "--out", ".").err

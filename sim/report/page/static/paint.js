@@ -121,8 +121,7 @@ function trackOf(map, stretches, frame, id) {
 
 // The line under the map has the full names.
 function briefName(name) {
-  const brief = name.replace(/^shell (\d+) plane (\d+) satellite (\d+)$/, "$1/$2/$3");
-  return brief.length > 24 ? `${brief.slice(0, 23)}…` : brief;
+  return name.length > 24 ? `${name.slice(0, 23)}…` : name;
 }
 
 function paintPlaces(context, camera, map, satellites) {
