@@ -19,9 +19,9 @@ def plan_from_priorities(problem: Problem, priorities: ArrayLike) -> np.ndarray:
         raise ValueError(f"priorities have shape {values.shape}; pass (slots, cells) = {shape}, or (cells,)")
     if np.isnan(values).any():
         raise ValueError("priorities hold NaN; use -inf for a cell that should stay dark")
-    plan, reach = idle_plan(problem), reach_of(problem)
+    plan, choices = idle_plan(problem), choices_of(problem)
     for lit, row in zip(plan, np.broadcast_to(values, shape), strict=True):
-        fill_slot(np.argsort(-row, kind="stable")[: np.count_nonzero(row > -np.inf)], reach, lit)
+        fill_slot(np.argsort(-row, kind="stable")[: np.count_nonzero(row > -np.inf)], choices, lit)
     return plan
 
 
@@ -30,37 +30,45 @@ def reach_of(problem: Problem) -> np.ndarray:
     return problem.rate_bps > 0
 
 
+def choices_of(problem: Problem) -> np.ndarray:
+    """A row for each cell with the satellites that can serve it, padded by repeating the first.
+
+    The row of a cell that none can serve holds the number of satellites.
+    """
+    reach = reach_of(problem)
+    satellites, cells = reach.shape
+    choices = np.full((cells, reach.sum(axis=0).max(initial=1)), satellites, np.uint32)
+    cell, satellite = np.nonzero(reach.T)
+    choices[cell, np.arange(len(cell)) - np.searchsorted(cell, cell)] = satellite
+    return np.where(choices == satellites, choices[:, :1], choices)
+
+
 @kernel
-def fill_slot(order: np.ndarray, reach: np.ndarray, lit: np.ndarray) -> None:
+def fill_slot(order: np.ndarray, choices: np.ndarray, lit: np.ndarray) -> None:
     """Fill one slot, shape (satellites, beams), with cells taken from `order`."""
     lit[:] = IDLE
-    deal(order, reach, lit, np.zeros(len(lit), np.int32))
+    deal(order, choices, lit, np.zeros(len(lit), np.int32))
 
 
 @shared_kernel
-def deal(order: np.ndarray, reach: np.ndarray, lit: np.ndarray, used: np.ndarray) -> int:
+def deal(order: np.ndarray, choices: np.ndarray, lit: np.ndarray, used: np.ndarray) -> int:
     """Go on filling a slot in which each satellite has `used` beams. Returns how many are left free."""
     satellites, beams = lit.shape
     free = satellites * beams - used.sum()
-    # `turn` is the first of the freest satellites, which have `level` beams in use. It mostly gets the cell.
-    turn = level = 0
     for cell in order:
         if free == 0:
             break
-        while used[np.uint64(turn)] > level:
-            turn += 1
-            if turn == satellites:
-                turn, level = 0, level + 1
-        best, fewest = turn, level
-        if not reach[np.uint64(turn), cell]:
-            fewest = beams
-            for satellite in range(satellites):
-                count = used[satellite] if reach[satellite, cell] else beams
-                if count < fewest:
-                    best, fewest = satellite, count
+        if choices[cell, 0] == satellites:
+            continue
+        # One number ranks by beams in use and then by index, since branches here would be coin tosses.
+        rank = beams << 32
+        for choice in range(choices.shape[1]):
+            satellite = choices[cell, choice]
+            rank = min(rank, used[satellite] << 32 | satellite)
+        best, fewest = np.uint32(rank), rank >> 32
         if fewest < beams:
-            lit[np.uint64(best), np.uint64(fewest)] = cell
-            used[np.uint64(best)] = fewest + 1
+            lit[best, np.uint64(fewest)] = cell
+            used[best] = fewest + 1
             free -= 1
     return free
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from scheduler.assign import fill_slot, reach_of
+from scheduler.assign import choices_of, fill_slot, reach_of
 from scheduler.builtin import BuiltIn
 from scheduler.problem import IDLE, Problem, idle_plan
 from scheduler.separation import fill_slot_apart, spots
@@ -25,13 +25,14 @@ class Greedy(BuiltIn):
 
     def plan(self, problem: Problem, rng: np.random.Generator) -> np.ndarray:
         plan, reach, packets = idle_plan(problem), reach_of(problem), problem.packets_per_visit
+        choices = choices_of(problem)
         queue = problem.backlog_packets / problem.cycles
         centers = spots(problem, self.min_separation_km) if self.min_separation_km else None
         for lit in plan:
             queue += problem.arrival_pps * problem.slot_s
             order = np.argsort(-queue, kind="stable")
             if centers is None:
-                fill_slot(order, reach, lit)
+                fill_slot(order, choices, lit)
             else:
                 fill_slot_apart(order, reach, centers, lit)
             if self.drains:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduler.assign import fill_slot, reach_of
+from scheduler.assign import choices_of, fill_slot
 from scheduler.builtin import BuiltIn
 from scheduler.problem import Problem, idle_plan
 
@@ -17,11 +17,11 @@ class RoundRobin(BuiltIn):
     _line: tuple[int, ...] = ()
 
     def plan(self, problem: Problem, rng: np.random.Generator) -> np.ndarray:
-        plan, reach = idle_plan(problem), reach_of(problem)
+        plan, choices = idle_plan(problem), choices_of(problem)
         place = {cell: index for index, cell in enumerate(self._line)}
         line = np.argsort([place.get(cell, -1) for cell in problem.cells.tolist()], kind="stable")
         for lit in plan:
-            fill_slot(line, reach, lit)
+            fill_slot(line, choices, lit)
             served = np.isin(line, lit)
             line = np.concatenate([line[~served], line[served]])
         self._line = tuple(problem.cells[line].tolist())

@@ -22,6 +22,7 @@ def decode_keys(
     gap_weight: float,
     first_gap: np.ndarray,
     reach: np.ndarray,
+    choices: np.ndarray,
     plan: np.ndarray,
 ) -> None:
     slots, satellites, beams = plan.shape
@@ -40,7 +41,7 @@ def decode_keys(
         while True:
             count = _below(score, limit, chosen)
             _sort(chosen[:count], score, limit, order, work)
-            free = deal(order[:count], reach, plan[slot], used)
+            free = deal(order[:count], choices, plan[slot], used)
             if free == 0 or limit > 1:
                 break
             _strike(chosen[:count], reach, used, beams, score)

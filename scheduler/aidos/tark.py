@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scheduler.aidos.decode import decode_keys
-from scheduler.assign import reach_of
+from scheduler.assign import choices_of, reach_of
 from scheduler.objectives import Load
 from scheduler.problem import IDLE, Problem
 
@@ -21,13 +21,14 @@ class Decoder:
     gap_weight: float
     first_gap: np.ndarray
     reach: np.ndarray
+    choices: np.ndarray
 
     @classmethod
     def of(cls, problem: Problem, beta_rk: float, gamma_rk: float) -> "Decoder":
         # The plan loops, so a wait of more than a cycle is no more urgent, and would flatten gap_norm.
         first_gap = np.minimum(problem.slots_since_lit, problem.slots).astype(np.int32)
         backlog_term = (beta_rk * backlog_weights(problem)).astype(np.float32)
-        return cls(backlog_term, gamma_rk, first_gap, reach_of(problem))
+        return cls(backlog_term, gamma_rk, first_gap, reach_of(problem), choices_of(problem))
 
     def literal(self) -> "Decoder":
         """The decoder without its traffic terms, which is the one that undoes `encode`."""
@@ -35,7 +36,7 @@ class Decoder:
 
     def decode(self, keys: np.ndarray, plan: np.ndarray) -> None:
         """Fill `plan` from float32 keys in [0, 1]."""
-        decode_keys(keys, self.backlog_term, self.gap_weight, self.first_gap, self.reach, plan)
+        decode_keys(keys, self.backlog_term, self.gap_weight, self.first_gap, self.reach, self.choices, plan)
 
 
 def backlog_weights(problem: Problem) -> np.ndarray:
