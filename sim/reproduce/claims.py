@@ -32,17 +32,22 @@ def judge(
 ) -> Claim:
     """`ours` has a value per seed. "over" and "under" are limits, and the other rules allow a tenth."""
     row = means(pd.DataFrame({"all": 0, "ours": np.atleast_1d(ours)}), ["all"], ["ours"]).iloc[0]
-    high_enough, low_enough = row["mean"] >= paper * (1 - TOLERANCE), row["mean"] <= paper * (1 + TOLERANCE)
-    holds = {
-        "at least": high_enough,
-        "at most": low_enough,
-        "about": high_enough and low_enough,
-        "over": row["mean"] > paper,
-        "under": row["mean"] < paper,
+    lowest, highest = {
+        "at least": (paper * (1 - TOLERANCE), np.inf),
+        "at most": (-np.inf, paper * (1 + TOLERANCE)),
+        "about": (paper * (1 - TOLERANCE), paper * (1 + TOLERANCE)),
+        "over": (paper, np.inf),
+        "under": (-np.inf, paper),
     }[rule]
+    low, high = row["mean"] + np.array([-1, 1]) * np.nan_to_num(row["ci95"])
+    if lowest < low and high < highest:
+        verdict = "yes", note
+    elif high <= lowest or low >= highest:
+        verdict = "no", why_not
+    else:
+        verdict = "unclear", "Our interval allows either answer."
     quoted = quoted or f"{rule} " * (rule in ("over", "under")) + f"{paper:,g}{unit}"
-    measured = interval(row, 1, spec).replace("-", "−") + unit
-    return Claim(claim, quoted, measured, "yes" if holds else "no", note if holds else why_not)
+    return Claim(claim, quoted, interval(row, 1, spec).replace("-", "−") + unit, *verdict)
 
 
 def by_seed(runs: pd.DataFrame, variant: str, metric: str = "served_fraction") -> pd.Series:

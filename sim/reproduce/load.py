@@ -15,7 +15,7 @@ PAPER_SCENARIOS = ("paper-0", "paper-1", "paper-2", "paper-3")
 _PENALIZED = "rt_penalized_delay_ms"
 _FAIR_RIVAL = "With Aidos's start and demand-aware moves, the rival is as good or better."
 _BLIND_RIVAL = "Even a blind search from random plans serves too much for that margin."
-_DRAINING = "A greedy rule that drains its queues while planning is about as good."
+_DRAINING = "A greedy rule that drains its queues while planning is as good or better."
 
 
 def against_load(lab: Lab) -> Findings:
@@ -77,7 +77,11 @@ def _load_claims(runs: pd.DataFrame) -> Iterator[Claim]:
         why_not="Round-robin serves too much at this load for any scheduler to gain that.",
     )
     for label, metric, why_not in (
-        ("delay of delivered real-time packets", "rt_delay_ms", "A packet waits half a gap between visits."),
+        (
+            "delay of delivered real-time packets",
+            "rt_delay_ms",
+            "Close, but this measure leaves out the drops.",
+        ),
         ("penalized delay", _PENALIZED, "There are too few beams to visit most cells within the deadline."),
     ):
         worst = runs[runs["variant"] == "aidos"].groupby("seed")[metric].max()
@@ -105,7 +109,7 @@ def _load_claims(runs: pd.DataFrame) -> Iterator[Claim]:
             99.45,
             "%",
             quoted="99.45–99.9%",
-            why_not="The paper's own penalty keeps any delay between 30 and 1,500 ms.",
+            why_not="Under the paper's penalty, delay is 30 to 1,500 ms, so no cut can pass 98%.",
         )
 
 

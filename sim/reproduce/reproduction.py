@@ -74,8 +74,8 @@ def write_reproduction_page(summary: dict[str, Any], folder: Path) -> None:
         "Scheduling in NGSO "
         f'Mega-Constellations". Of {len(claims)} comparisons with its figures, '
         f"{(claims['holds'] == 'yes').sum()} hold.",
-        f"A figure holds if our mean is within {TOLERANCE:.0%} of it, or beyond it in the claim's direction. "
-        "A stated limit must be met exactly. Intervals are 95%, over seeds.",
+        f"A figure holds if our interval is within {TOLERANCE:.0%} of it, or beyond it in the claim's "
+        "direction. A stated limit must be met exactly. Intervals are 95%, over seeds.",
         *sorted({f"{own['population_credit']}." for own in experiments.values()}),
     ]
     header = [name.capitalize() for name in Claim._fields]

@@ -106,7 +106,7 @@ def convergence(lab: Lab) -> Findings:
             " ms",
             spec=".0f",
             quoted="100 ms in the text, 0.5 s in the caption",
-            why_not="Drops are penalized. Ours is near the caption's figure.",
+            why_not="The caption's figure holds. Penalized drops put the text's out of reach.",
         ),
         judge(
             "Blind MOGA's delay after 40 generations",

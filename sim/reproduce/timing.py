@@ -20,7 +20,7 @@ _ELSEWHERE = "The paper's time is from other code and hardware."
 
 
 def planning_times(lab: Lab) -> Findings:
-    duration_s, seeds = lab.size((18, 3), (0.6, 1))
+    duration_s, seeds = lab.size((18, 10), (0.6, 1))
     variants = {
         f"{name}, {iterations}": {"name": name, "iterations": iterations}
         for name, iterations in (("aidos", 50), ("aidos", 150), ("moga", 150), ("annealing", 150))
