@@ -55,20 +55,29 @@ def deal(order: np.ndarray, choices: np.ndarray, lit: np.ndarray, used: np.ndarr
     """Go on filling a slot in which each satellite has `used` beams. Returns how many are left free."""
     satellites, beams = lit.shape
     free = satellites * beams - used.sum()
+    # `turn` is the first of the freest satellites, which have `level` beams in use.
+    turn = level = 0
     for cell in order:
         if free == 0:
             break
         if choices[cell, 0] == satellites:
             continue
-        # One number ranks by beams in use and then by index, since branches here would be coin tosses.
-        rank = beams << 32
-        for choice in range(choices.shape[1]):
-            satellite = choices[cell, choice]
-            rank = min(rank, used[satellite] << 32 | satellite)
-        best, fewest = np.uint32(rank), rank >> 32
+        if choices.shape[1] == satellites and choices[cell, -1] > choices[cell, 0]:  # all cover it
+            while used[np.uint64(turn)] > level:
+                turn += 1
+                if turn == satellites:
+                    turn, level = 0, level + 1
+            best, fewest = turn, level
+        else:
+            # One number ranks by beams in use and then by index, since branches here would be coin tosses.
+            rank = beams << 32
+            for choice in range(choices.shape[1]):
+                satellite = choices[cell, choice]
+                rank = min(rank, used[satellite] << 32 | satellite)
+            best, fewest = rank & 0xFFFFFFFF, rank >> 32
         if fewest < beams:
-            lit[best, np.uint64(fewest)] = cell
-            used[best] = fewest + 1
+            lit[np.uint64(best), np.uint64(fewest)] = cell
+            used[np.uint64(best)] = fewest + 1
             free -= 1
     return free
 

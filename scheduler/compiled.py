@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -45,16 +45,18 @@ def _cache_folder() -> Path:
     return Path(root or platformdirs.user_cache_dir("aidos-sim")) / "kernels" / digest.hexdigest()[:12]
 
 
-def in_parallel(work: Callable[[np.ndarray], None], items: np.ndarray) -> None:
-    """Call `work` on a share of `items` in each of NUMBA_NUM_THREADS threads, by default one a core.
+def in_parallel(work: Callable[[Iterator[int]], None], items: np.ndarray) -> None:
+    """Call `work` in each of NUMBA_NUM_THREADS threads, by default one a core, on one iterator of `items`.
 
-    Kernels release the interpreter lock, so plain threads do. Unlike numba's own, they survive a fork.
+    A thread that is held up thus leaves its share to the others. Kernels release the interpreter lock, so
+    plain threads do. Unlike numba's own, they survive a fork.
     """
-    first, *rest = np.array_split(items, max(1, min(_threads, len(items))))
-    others = [_pool().submit(work, share) for share in rest]
-    work(first)
+    waiting = iter(items.tolist())
+    others = [_pool().submit(work, waiting) for _ in range(min(_threads, len(items)) - 1)]
+    work(waiting)
     for other in others:
-        other.result()
+        if not other.cancel():
+            other.result()
 
 
 @cache

@@ -4,7 +4,11 @@ It gives what sorting every slot's scores would, but sorts only the cells that c
 Unsigned indices spare numba a check for negative ones.
 """
 
+from typing import Any
+
+import numba
 import numpy as np
+from numba.extending import intrinsic
 
 from scheduler.assign import deal
 from scheduler.compiled import kernel
@@ -85,11 +89,30 @@ def _limit_for(score: np.ndarray, wanted: int, low: np.float32, guess: np.float3
 
 @kernel
 def _below(score: np.ndarray, limit: np.float32, chosen: np.ndarray) -> int:
-    count = 0
-    for cell in range(len(score)):
+    """List the cells under the limit. Few are, so it compares 64 at a time and visits only the set bits."""
+    count, whole = 0, len(score) // 64 * 64
+    for first in range(0, whole, 64):
+        bits = np.int64(0)
+        for place in range(64):
+            bits |= np.int64(score[np.uint64(first + place)] < limit) << place
+        while bits:
+            chosen[np.uint64(count)] = first + _lowest_bit(bits)  # type: ignore[call-arg]
+            bits &= bits - 1
+            count += 1
+    for cell in range(whole, len(score)):
         chosen[np.uint64(count)] = cell  # always written, since a branch here would be a coin toss
-        count += score[cell] < limit
+        count += score[np.uint64(cell)] < limit
     return count
+
+
+@intrinsic
+def _lowest_bit(typing: Any, bits: Any) -> Any:
+    """The place of the lowest set bit, in one instruction."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return bits(bits), generate
 
 
 @kernel

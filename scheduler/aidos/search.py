@@ -101,8 +101,10 @@ class _Flight:
         for particle in repaired:
             decoders[particle] = self.literal
 
-        def work(particles: np.ndarray) -> None:
-            for particle in particles:
+        def work(waiting: Iterator[int]) -> None:
+            particles = []
+            for particle in waiting:
+                particles.append(particle)
                 if moves[particle]:
                     self._move(particle, guides[particle], starts[particle], blends[particle])
                 decoders[particle].decode(swarm.keys[particle], swarm.plans[particle])

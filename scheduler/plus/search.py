@@ -65,7 +65,7 @@ class AidosPlus(Aidos):
         likely_cells = _likely_cells(problem)
         visit_value = (1 - losses[0]) @ archive.weights / first.size
 
-        def anneal(chains: np.ndarray) -> None:
+        def anneal(chains: Iterator[int]) -> None:
             for chain in chains:
                 ledger = Ledger.of(plans[chain], problem)
                 draws = streams[chain].random((self.moves, DRAWS_PER_MOVE))

@@ -26,10 +26,10 @@ def algorithm_1(keys, decoder, take):
     return np.array(slots)
 
 
-@given(seeds, st.floats(0, 5), st.floats(0, 5))
-def test_full_coverage_picks_the_cells_of_algorithm_1(seed, beta_rk, gamma_rk):
-    problem = make_problem(seed, cells=50)
-    keys = np.random.default_rng(seed).random((8, 50), np.float32)
+@given(seeds, st.sampled_from([50, 64, 150]), st.floats(0, 5), st.floats(0, 5))
+def test_full_coverage_picks_the_cells_of_algorithm_1(seed, cells, beta_rk, gamma_rk):
+    problem = make_problem(seed, cells=cells)
+    keys = np.random.default_rng(seed).random((8, cells), np.float32)
     decoder = Decoder.of(problem, beta_rk, gamma_rk)
     expected = algorithm_1(keys, decoder, lambda order: order[:6])
     np.testing.assert_array_equal(decoded(decoder, keys, problem).transpose(0, 2, 1).reshape(8, 6), expected)
